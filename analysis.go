@@ -1,0 +1,3 @@
+package autoinfl
+
+type analysis struct{}

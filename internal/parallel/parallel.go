@@ -1,0 +1,98 @@
+// Package parallel spreads numbered tasks over the cores.
+//
+// Callers cut their work into tasks by its size alone and merge the tasks' results in order, so the
+// number of cores never changes a bit of a result.
+package parallel
+
+import (
+	"context"
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// Workers returns how many workers [Run] uses for this many tasks.
+func Workers(tasks int) int {
+	if tasks <= 1 {
+		return 1
+	}
+	return min(tasks, runtime.GOMAXPROCS(0))
+}
+
+// Run calls do for each task from 0 to tasks−1. No two calls that overlap share a worker number,
+// which is below Workers(tasks). It stops early on an error and returns that of the lowest task.
+func Run(ctx context.Context, tasks int, do func(worker, task int) error) error {
+	workers := Workers(tasks)
+	if workers == 1 {
+		for task := range tasks {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			if err := do(0, task); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	var (
+		next   atomic.Int64
+		group  sync.WaitGroup
+		mutex  sync.Mutex
+		first  error
+		lowest = tasks
+	)
+	work := func(worker int) {
+		for task := int(next.Add(1)) - 1; task < tasks; task = int(next.Add(1)) - 1 {
+			err := ctx.Err()
+			if err == nil {
+				err = do(worker, task)
+			}
+			if err != nil {
+				next.Store(int64(tasks))
+				mutex.Lock()
+				if task < lowest {
+					first, lowest = err, task
+				}
+				mutex.Unlock()
+			}
+		}
+	}
+	for worker := 1; worker < workers; worker++ {
+		group.Go(func() { work(worker) })
+	}
+	work(0)
+	group.Wait()
+	return first
+}
+
+// Split cuts n items into segments of about equal size.
+type Split struct {
+	Items, Size int
+}
+
+// Segments returns a split into at most limit segments, each a multiple of grain items long.
+func Segments(n, grain, limit int) Split {
+	grains := (n + grain - 1) / grain
+	return Split{Items: n, Size: grain * max(1, (grains+limit-1)/limit)}
+}
+
+// Count returns the number of segments.
+func (s Split) Count() int { return (s.Items + s.Size - 1) / s.Size }
+
+// Bounds returns the first item of a segment and the one after its last.
+func (s Split) Bounds(segment int) (lo, hi int) {
+	return segment * s.Size, min(s.Items, (segment+1)*s.Size)
+}
+
+// Ranges calls do on segments of n items, each at least grain long, on all cores.
+func Ranges(n, grain int, do func(lo, hi int)) {
+	if n <= grain {
+		do(0, n)
+		return
+	}
+	split := Segments(n, grain, 64)
+	_ = Run(context.Background(), split.Count(), func(_, segment int) error { // do cannot fail
+		do(split.Bounds(segment))
+		return nil
+	})
+}

@@ -1,0 +1,187 @@
+package autoinfl
+
+// Result is one scheme's analysis of one fit, in the paper's four steps: the fit, the geometry, the
+// verdict and the measures. Every number in it is finite.
+type Result struct {
+	Fit       Summary
+	Scheme    string
+	Objective string
+	Geometry  Geometry
+
+	// FirstOrder reports whether ∇f ≠ 0. If so, components rank by FI, and otherwise by |SI|.
+	FirstOrder bool
+	// FIMax is ∇fᵀG⁻¹∇f, the largest FI in any direction.
+	FIMax float64
+	// Eigenvalues are the leading eigenvalues of the covariant Hessian relative to G, by falling size.
+	Eigenvalues []float64
+	// RepeatedEigenvalue reports that the leading eigenvalue repeats, so that Components.HMax is one
+	// of many equally influential directions.
+	RepeatedEigenvalue bool
+
+	Components Components
+	StandOuts  StandOuts
+	Warnings   []Warning
+
+	Confirmation *Confirmation // set by the option [Confirm]
+	Calibration  *Calibration  // set by the option [Calibrate]
+
+	analysis *analysis
+}
+
+// Summary describes a fit.
+type Summary struct {
+	Model      string // the formula or the log-density
+	Family     string // such as "gamma, log link"
+	Rows       int    // rows used
+	Clusters   int    // 0 for independent rows
+	LogLik     float64
+	Parameters []Parameter
+}
+
+// Parameter is one estimate.
+type Parameter struct {
+	Name     string
+	Estimate float64
+	SE       float64 // from the observed information; 0 if Held
+	Variance bool    // a dispersion, standard deviation or correlation, not a coefficient
+	Held     bool    // on the boundary of its range, and not refitted
+}
+
+// Verdict says whether a perturbation treats its components alike.
+type Verdict string
+
+// The three verdicts.
+const (
+	Appropriate Verdict = "appropriate" // G = cI
+	Rescaled    Verdict = "rescaled"    // G is positive definite; the measures use ω̃ = ω⁰ + G^½(ω − ω⁰)
+	Singular    Verdict = "singular"    // components are redundant; there is no FI or SI
+)
+
+// Geometry summarises the metric G at ω⁰ and how it was computed.
+type Geometry struct {
+	Verdict Verdict
+	Rank    int
+	// Diagonal reports whether the components are orthogonal.
+	Diagonal bool
+	// Redundant names what adds nothing to the rest when G is singular: the scheme's ω names where a
+	// whole set is redundant, and otherwise single components.
+	Redundant []string
+	// RandomDesign reports whether expectations draw the row as well as the response.
+	RandomDesign bool
+	// Method is how expectations were taken: "exact", "summation", "quadrature", "monte-carlo" or
+	// "quasi-monte-carlo".
+	Method string
+	// Error is the largest estimated relative error of an expectation; a standard error for the Monte
+	// Carlo methods.
+	Error  float64
+	Checks Checks
+}
+
+// Checks holds the largest departures, over all units, from three identities that the expression as
+// written meets if it is a normalised density.
+type Checks struct {
+	Mass        float64 // |log ∫ exp(u) dy|
+	MeanScore   float64 // |E ∂u| / √g
+	Information float64 // |E ∂²u + g| / g
+}
+
+// Labels names components without storing a string for each.
+type Labels interface {
+	At(i int) string
+}
+
+// Components holds one entry for each component of ω: those local to each unit, unit by unit, and
+// then the shared ones. A slice is nil where its measure does not exist. Treat slices as read-only.
+type Components struct {
+	// Unit is what one component perturbs: "row", "cluster" or, for shared ω, "component".
+	Unit string
+	// ID is the row's label or number, the cluster's label, or a shared ω's name.
+	ID Labels
+	// Omega names each component's ω. It is nil if the scheme has only one.
+	Omega Labels
+	// Cluster is the cluster of each row. It is nil unless ω is local to the rows of clusters.
+	Cluster Labels
+
+	G, T, Gamma0 []float64 // gᵢᵢ, Tᵢᵢᵢ and Γ⁰ᵢᵢᵢ, in the scheme's own coordinates
+	Grad, C, B   []float64 // ∇f, and Cook's and Poon and Poon's curvatures, in the same coordinates
+	FI, SI, SSI  []float64 // along the axes of ω̃; nil if G is singular
+	HMax         []float64 // the leading unit eigenvector in ω̃, its largest entry positive
+
+	// P and PAdjusted are simulated p-values for the ranking measure, alone and allowing for having
+	// looked at every component. Envelope is the value of that measure above which PAdjusted ≤ 0.05.
+	P, PAdjusted, Envelope []float64
+}
+
+// Len returns the number of components.
+func (c *Components) Len() int { return len(c.G) }
+
+// StandOuts lists the components that stand out from the rest.
+type StandOuts struct {
+	Measure   string  // the ranking measure: "FI", "|SI|", or "|C|" if G is singular
+	Rule      string  // in words, such as "more than 2 standard deviations above the mean"
+	Threshold float64 // on the measure; on the adjusted p-value after [Calibrate]
+	Indices   []int   // most influential first
+}
+
+// Warning is something to know before relying on a result.
+type Warning struct {
+	Code    string // stable, for programs
+	Message string
+}
+
+// Confirmation holds what refitting showed.
+type Confirmation struct {
+	// Deletions are the refits without each of the most influential units, in order of influence.
+	Deletions []Deletion
+	// Joint is the refit without all of them. It is nil if there is only one.
+	Joint *Deletion
+	// Walk follows the 0-geodesic both ways along the worst direction, by rising Distance. It is
+	// empty if G is singular.
+	Walk []Step
+	// Reach is the distance up to which, both ways, the prediction is within 10% of the real change.
+	Reach float64
+}
+
+// Deletion is a refit without some units.
+type Deletion struct {
+	IDs []string
+	// Failure says why the refit failed. If it is not empty, the fields below are zero.
+	Failure string
+	// LD is 2(L(θ̂) − L(θ̂ without the units)).
+	LD float64
+	// Estimates and Shifts follow Summary.Parameters. A shift is the change in standard errors.
+	Estimates, Shifts []float64
+	// Flips has a sentence for each coefficient whose sign or 5% significance changes.
+	Flips []string
+}
+
+// Step is one refit along the geodesic.
+type Step struct {
+	Distance  float64 // signed length from ω⁰
+	Predicted float64 // f(ω) − f(ω⁰) by equation (12)
+	Actual    float64 // the same by refitting; 0 if Failure is not empty
+	Failure   string
+}
+
+// Calibration describes the simulation behind Components.P.
+type Calibration struct {
+	Replicates int // asked for
+	Failed     int // left out, as their fit or geometry failed
+	Seed       uint64
+}
+
+// Observations are the data behind a result, for plots. Each slice has an entry for each row used.
+type Observations struct {
+	ResponseName     string
+	Response, Fitted []float64 // Fitted is nil for a model that does not state its mean
+	// Cluster numbers each row's cluster from 0, and ClusterIDs labels the clusters. Both are nil for
+	// independent rows.
+	Cluster    []int
+	ClusterIDs []string
+	// Time orders the rows of a cluster: the time column, else the first random slope, else 1, 2, 3…
+	TimeName string
+	Time     []float64
+	// Unit gives, for each local component of ω, its row or (if Components.Unit is "cluster") its
+	// cluster. Shared components come after these and have no entry.
+	Unit []int
+}
