@@ -1,0 +1,56 @@
+package present
+
+import (
+	"github.com/autoinfl/autoinfl"
+	"github.com/autoinfl/autoinfl/internal/safetext"
+)
+
+// LabelWidth is the most columns that a user's label takes in a sentence or a table.
+const LabelWidth = 32
+
+// Name returns a short, printable name for component i, such as "21" or "21 (Air.Flow)".
+func Name(c *autoinfl.Components, i int) string {
+	name := safetext.Shorten(c.ID.At(i), LabelWidth)
+	if c.Omega != nil {
+		if omega := safetext.Shorten(c.Omega.At(i), LabelWidth); omega != name && omega != "" {
+			name += " (" + omega + ")"
+		}
+	}
+	return name
+}
+
+// Unit returns what a component's ID names.
+func Unit(c *autoinfl.Components) string {
+	if c.Unit == "" {
+		return "component"
+	}
+	return c.Unit
+}
+
+// Noun returns the word by which to count components. It is not the unit if each unit has several.
+func Noun(c *autoinfl.Components) string {
+	if c.Omega != nil {
+		return "component"
+	}
+	return Unit(c)
+}
+
+// Measure returns the name of the signed measure that r.Influence returns.
+func Measure(r *autoinfl.Result) string {
+	switch {
+	case r.Components.SI == nil:
+		return "C"
+	case r.FirstOrder:
+		return "FI"
+	}
+	return "SI"
+}
+
+// StandsOut returns, for each component, whether it stands out.
+func StandsOut(r *autoinfl.Result) []bool {
+	marked := make([]bool, r.Components.Len())
+	for _, i := range r.StandOuts.Indices {
+		marked[i] = true
+	}
+	return marked
+}

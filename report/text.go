@@ -1,0 +1,96 @@
+package report
+
+import (
+	"cmp"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/autoinfl/autoinfl"
+	"github.com/autoinfl/autoinfl/internal/present"
+	"github.com/autoinfl/autoinfl/internal/safetext"
+)
+
+const (
+	textComponents = 10
+	textParameters = 24
+	textShifts     = 6
+	textModelWidth = 6 * lineWidth
+)
+
+// Text writes the four steps of the analysis within 100 columns: the fit, the verdict on the
+// perturbation, the most influential components, and which of them stand out. What refitting showed
+// follows. Long lists are cut, and warnings are left for the caller to print.
+func Text(w io.Writer, o Options, results ...*autoinfl.Result) error {
+	if err := check(o, results); err != nil {
+		return err
+	}
+	var t terminal
+	printFit(&t, &results[0].Fit)
+	for _, r := range results {
+		if len(results) > 1 {
+			title := "── " + safetext.Shorten(r.Scheme, cellWidth) + " "
+			t.heading(title + strings.Repeat("─", lineWidth-safetext.Width(title)))
+		}
+		printMeasures(&t, r, cmp.Or(o.Top, textComponents))
+		printRefits(&t, r)
+	}
+	// The comparison comes last, so that it is what stays on the screen.
+	if len(results) > 1 {
+		t.heading("Schemes side by side (* stands out)")
+		t.table(comparisonTable(results))
+	}
+	_, err := io.WriteString(w, t.String())
+	return err
+}
+
+func printFit(t *terminal, fit *autoinfl.Summary) {
+	t.heading("1. Fit")
+	t.paragraphs(safetext.Shorten(strings.Join(strings.Fields(fit.Model), " "), textModelWidth), fitSentence(fit))
+	if len(fit.Parameters) == 0 {
+		return
+	}
+	parameters, omitted := parameterTable(fit, textParameters)
+	t.table(parameters)
+	t.paragraphs(parameterNote(fit, omitted))
+}
+
+func printMeasures(t *terminal, r *autoinfl.Result, top int) {
+	t.heading("2. Perturbation: " + r.Scheme)
+	t.paragraphs(verdictSentences(r)...)
+
+	t.heading("3. Influence on " + objectiveName(r))
+	leaders := componentTable(r, r.Top(top))
+	caption := rankingSentence(r, leaders.rows())
+	if slices.Contains(leaders.marked, true) {
+		caption += " (* stands out)"
+	}
+	t.paragraphs(caption + ":")
+	t.table(leaders)
+	t.gap()
+	t.paragraphs(directionSentences(r)...)
+
+	t.heading("4. Stand-outs")
+	t.paragraphs(standOutSentence(r), ruleSentence(r))
+	if r.Calibration != nil {
+		t.paragraphs(calibrationSentence(r))
+	}
+}
+
+func printRefits(t *terminal, r *autoinfl.Result) {
+	if len(present.Deletions(r)) > 0 {
+		t.heading("Refits without the most influential " + deletedUnit(r) + "s")
+		deletions, caption := deletionTable(r, textShifts)
+		t.paragraphs(caption + ":")
+		t.table(deletions)
+		t.gap()
+		t.paragraphs(deletionSentences(r)...)
+	}
+	if c := r.Confirmation; c != nil && len(c.Walk) > 0 {
+		t.heading("Refits along the worst direction")
+		t.paragraphs("The change in " + objectiveName(r) + " along the geodesic, beside its local prediction:")
+		t.table(walkTable(c.Walk))
+		t.gap()
+		t.paragraphs(walkSentences(c)...)
+	}
+}
