@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/autoinfl/autoinfl"
+	"github.com/autoinfl/autoinfl/internal/floattext"
 	"github.com/autoinfl/autoinfl/internal/present"
 )
 
@@ -76,7 +76,7 @@ func (last *lastNumber) append(dst []byte, v float64) []byte {
 		return append(dst, dst[last.start:last.end]...)
 	}
 	start := len(dst)
-	dst = strconv.AppendFloat(dst, v, 'g', -1, 64)
+	dst = floattext.Append(dst, v)
 	*last = lastNumber{bits, start, len(dst)}
 	return dst
 }

@@ -124,7 +124,8 @@ func Named(text string) *autoinfl.Result {
 	r.Fit.Parameters[1].Name = text
 	r.Components.ID, r.Components.Omega, r.Components.Cluster = Cycle{text}, Cycle{text + "2"}, Cycle{text}
 	d := r.Confirmation.Deletions
-	d[0].IDs[0], d[0].Flips[0], d[1].Failure, r.Confirmation.Walk[0].Failure = text, text, text, text
+	d[0].IDs[0], d[0].Flips[0] = text, text
+	d[1].Failure, r.Confirmation.Walk[0].Failure = "failed at "+text, "failed at "+text
 	return r
 }
 
