@@ -23,7 +23,7 @@ var update = flag.Bool("update", false, "rewrite the files in testdata")
 
 type writer func(io.Writer, report.Options, ...*autoinfl.Result) error
 
-var writers = map[string]writer{"Text": report.Text, "JSON": report.JSON, "CSV": report.CSV}
+var writers = map[string]writer{"Text": report.Text, "JSON": report.JSON, "CSV": report.CSV, "HTML": report.HTML}
 
 func render(t require.TestingT, write writer, o report.Options, results ...*autoinfl.Result) string {
 	var out strings.Builder

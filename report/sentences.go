@@ -57,6 +57,11 @@ func componentSeries(c *autoinfl.Components, indices []int, limit int) string {
 		series(len(indices), limit, func(i int) string { return present.Name(c, indices[i]) })
 }
 
+// modelText puts the model on one line, as a typed density may have several.
+func modelText(fit *autoinfl.Summary, columns int) string {
+	return safetext.Shorten(strings.Join(strings.Fields(fit.Model), " "), columns)
+}
+
 func fitSentence(fit *autoinfl.Summary) string {
 	text := present.Count(fit.Rows, "row")
 	if fit.Clusters > 0 {
@@ -203,6 +208,10 @@ func deletedUnit(r *autoinfl.Result) string {
 	return "row"
 }
 
+func deletionHeading(r *autoinfl.Result) string {
+	return "Refits without the most influential " + deletedUnit(r) + "s"
+}
+
 func without(r *autoinfl.Result, d *autoinfl.Deletion) string {
 	return "Without " + deletedUnit(r) + agree(len(d.IDs), " ", "s ") + labelSeries(d.IDs)
 }
@@ -241,6 +250,12 @@ func flipSentence(r *autoinfl.Result, d *autoinfl.Deletion) string {
 		flips = append(flips, "and "+present.Count(more, "more such change"))
 	}
 	return without(r, d) + ": " + strings.Join(flips, "; ") + "."
+}
+
+const walkHeading = "Refits along the worst direction"
+
+func walkCaption(r *autoinfl.Result) string {
+	return "The change in " + objectiveName(r) + " along the geodesic, beside its local prediction:"
 }
 
 func walkSentences(c *autoinfl.Confirmation) []string {

@@ -46,7 +46,7 @@ func Text(w io.Writer, o Options, results ...*autoinfl.Result) error {
 
 func printFit(t *terminal, fit *autoinfl.Summary) {
 	t.heading("1. Fit")
-	t.paragraphs(safetext.Shorten(strings.Join(strings.Fields(fit.Model), " "), textModelWidth), fitSentence(fit))
+	t.paragraphs(modelText(fit, textModelWidth), fitSentence(fit))
 	if len(fit.Parameters) == 0 {
 		return
 	}
@@ -79,7 +79,7 @@ func printMeasures(t *terminal, r *autoinfl.Result, top int) {
 
 func printRefits(t *terminal, r *autoinfl.Result) {
 	if len(present.Deletions(r)) > 0 {
-		t.heading("Refits without the most influential " + deletedUnit(r) + "s")
+		t.heading(deletionHeading(r))
 		deletions, caption := deletionTable(r, textShifts)
 		t.paragraphs(caption + ":")
 		t.table(deletions)
@@ -87,8 +87,8 @@ func printRefits(t *terminal, r *autoinfl.Result) {
 		t.paragraphs(deletionSentences(r)...)
 	}
 	if c := r.Confirmation; c != nil && len(c.Walk) > 0 {
-		t.heading("Refits along the worst direction")
-		t.paragraphs("The change in " + objectiveName(r) + " along the geodesic, beside its local prediction:")
+		t.heading(walkHeading)
+		t.paragraphs(walkCaption(r))
 		t.table(walkTable(c.Walk))
 		t.gap()
 		t.paragraphs(walkSentences(c)...)

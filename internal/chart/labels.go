@@ -1,0 +1,121 @@
+package chart
+
+import (
+	"image/color"
+	"slices"
+)
+
+// Frame is the area within a chart's axes, in the units of whatever draws it. Its y runs upwards.
+type Frame struct {
+	Width, Height float64
+	TextHeight    float64
+	TextWidth     func(text string) float64
+	X, Y          func(v float64) float64 // how far along its axis a value lies, from 0 to 1
+}
+
+// Label is text with its place in a Frame.
+type Label struct {
+	Text  string
+	X, Y  float64 // of its centre
+	Color color.RGBA
+}
+
+type box struct{ x, y, halfWidth, halfHeight float64 }
+
+func (b box) overlaps(other box) bool {
+	dx, dy := b.x-other.x, b.y-other.y
+	return max(dx, -dx) < b.halfWidth+other.halfWidth && max(dy, -dy) < b.halfHeight+other.halfHeight
+}
+
+// obstacle is something that a label should not cover.
+type obstacle struct {
+	box
+	cost float64
+}
+
+// A label that can only go over another, or outside the frame, is left out.
+const forbidden = 1e9
+
+// sides are where a label may go, best first.
+var sides = [][2]float64{{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {-1, 1}, {1, -1}, {-1, -1}}
+
+// Labels puts each label beside its point where it hides least, the front layer's first.
+func (c *Chart) Labels(f Frame) []Label {
+	obstacles := c.obstacles(f)
+	var labels []Label
+	for _, layer := range slices.Backward(c.Layers) {
+		for _, p := range layer.Points {
+			if p.Label == "" {
+				continue
+			}
+			place, cost := bestPlace(f.marker(p), f.TextWidth(p.Label), f, obstacles)
+			if cost < forbidden {
+				obstacles = append(obstacles, obstacle{place, forbidden})
+				labels = append(labels, Label{p.Label, place.x, place.y, ink(layer.Color)})
+			}
+		}
+	}
+	return labels
+}
+
+func (f Frame) marker(p Point) box {
+	return box{f.X(p.X) * f.Width, f.Y(p.Y) * f.Height, f.TextHeight / 4, f.TextHeight / 4}
+}
+
+func (c *Chart) obstacles(f Frame) []obstacle {
+	var all []obstacle
+	for _, layer := range c.Layers {
+		if layer.Mark == Hairline || layer.Mark == Stems {
+			continue
+		}
+		for i, p := range layer.Points {
+			here := obstacle{f.marker(p), 1}
+			if layer.Mark == Diamonds || p.Label != "" {
+				here.cost = 20
+			}
+			all = append(all, here)
+			if !layer.Mark.Joined() || i == 0 {
+				continue
+			}
+			from := f.marker(layer.Points[i-1])
+			dx, dy := here.x-from.x, here.y-from.y
+			steps := int(2 * max(dx, -dx, dy, -dy) / f.TextHeight)
+			for step := 1; step < steps; step++ {
+				t := float64(step) / float64(steps)
+				all = append(all, obstacle{box{x: from.x + t*dx, y: from.y + t*dy}, 0.5})
+			}
+		}
+	}
+	return all
+}
+
+func bestPlace(marker box, width float64, f Frame, obstacles []obstacle) (best box, lowest float64) {
+	lowest = forbidden
+	// A label may jut out of the top a little, where there is no axis.
+	ceiling := f.Height + f.TextHeight/2
+	for rank, side := range sides {
+		gap := f.TextHeight / 2
+		if side[0] != 0 && side[1] != 0 {
+			gap = f.TextHeight / 3.5
+		}
+		b := box{marker.x + side[0]*(gap+width/2), marker.y + side[1]*(gap+f.TextHeight/2), width / 2, f.TextHeight / 2}
+		if b.x < b.halfWidth || b.x+b.halfWidth > f.Width || b.y < b.halfHeight || b.y+b.halfHeight > ceiling {
+			continue
+		}
+		cost := float64(rank) / 100
+		for _, o := range obstacles {
+			if b.overlaps(o.box) {
+				cost += o.cost
+			}
+		}
+		if cost < lowest {
+			best, lowest = b, cost
+		}
+	}
+	return best, lowest
+}
+
+// ink darkens a mark's colour enough to read as small text on white.
+func ink(c color.RGBA) color.RGBA {
+	return color.RGBA{c.R - c.R/4, c.G - c.G/4, c.B - c.B/4, c.A}
+}

@@ -1,0 +1,54 @@
+// Package plots draws the results of [autoinfl.Analyze] as figures for a paper, with gonum/plot. They
+// are the plots of the HTML report.
+//
+// [Figures] returns each as a [plot.Plot], which can be retitled or added to before [Figure.Write] saves
+// it as SVG, PNG or PDF.
+package plots
+
+import (
+	"errors"
+	"fmt"
+
+	"gonum.org/v1/plot"
+
+	"github.com/autoinfl/autoinfl"
+	"github.com/autoinfl/autoinfl/internal/chart"
+)
+
+// Figure is one plot.
+type Figure struct {
+	// Name is a safe file stem, such as "si-index".
+	Name string
+	Plot *plot.Plot
+}
+
+// Figures returns those of these plots that apply to r, the index plot of its ranking measure first:
+//
+//	fi-index          FI for each component, where ∇f ≠ 0
+//	si-index          SI for each component
+//	c-index           C for each component, in place of those two if G is singular
+//	hmax-index        the leading eigenvector
+//	c-against-si      Cook's curvature against SI
+//	g-against-fitted  gᵢᵢ against the row's fitted value
+//	g-against-size    gᵢᵢ against the cluster's size
+//	eigenvalues       the leading eigenvalues
+//	cluster-curves    the responses of the influential clusters among the rest
+//	influence-curves  the influence of each cluster's rows, joined in order
+//	refit-curve       refits along the worst direction, beside their prediction
+//
+// Stand-outs are diamonds, and the first of them are labelled. A crowded plot is thinned to one point in
+// each cell of a fine grid, which keeps every point that lies apart.
+func Figures(r *autoinfl.Result) ([]Figure, error) {
+	if r == nil {
+		return nil, errors.New("plots: the result is nil")
+	}
+	charts, err := chart.Build(r, r.Observations(), chart.PointLimit)
+	if err != nil {
+		return nil, fmt.Errorf("plots: %w", err)
+	}
+	figures := make([]Figure, len(charts))
+	for i, c := range charts {
+		figures[i] = Figure{Name: c.Name, Plot: newPlot(c)}
+	}
+	return figures, nil
+}

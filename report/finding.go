@@ -1,0 +1,57 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/autoinfl/autoinfl"
+	"github.com/autoinfl/autoinfl/internal/present"
+)
+
+// findingSentence says, for a reader who is new to the method, what was tried and what mattered most.
+func findingSentence(r *autoinfl.Result) string {
+	c, influence, top := &r.Components, r.Influence(), r.Top(2)
+	if len(top) == 0 || influence[top[0]] == 0 {
+		return fmt.Sprintf("The %s perturbation has no local effect on %s.", r.Scheme, objectiveName(r))
+	}
+	first := top[0]
+	text := fmt.Sprintf("Under the %s perturbation, %s has the most influence on %s: its %s is %s",
+		r.Scheme, componentSeries(c, top[:1], 1), objectiveName(r), present.Measure(r), present.Number(influence[first], 3))
+	if len(top) > 1 {
+		text += fmt.Sprintf(", against %s for the next", present.Number(influence[top[1]], 3))
+	}
+	if c.PAdjusted == nil {
+		return text + "."
+	}
+	chance := "is more than chance would give"
+	if c.PAdjusted[first] > 0.05 {
+		chance = "could be chance"
+	}
+	return fmt.Sprintf("%s. That %s (adjusted p = %s).", text, chance, present.Number(c.PAdjusted[first], 2))
+}
+
+// refitFinding says what acting on the finding would change.
+func refitFinding(r *autoinfl.Result) string {
+	all := present.Deletions(r)
+	if len(all) == 0 {
+		return ""
+	}
+	refitted := slices.DeleteFunc(slices.Clone(all), func(d autoinfl.Deletion) bool { return d.Failure != "" })
+	text := ""
+	if moving := mostShifted(&r.Fit, refitted[:min(1, len(refitted))]); len(refitted) > 0 && len(moving) > 0 {
+		d, j := &refitted[0], moving[0]
+		p := r.Fit.Parameters[j]
+		text = fmt.Sprintf("%s, the estimate that moves most is %s: from %s to %s, or %s standard errors. ", without(r, d),
+			p.Name, present.Number(p.Estimate, 3), present.Number(d.Estimates[j], 3), present.Number(math.Abs(d.Shifts[j]), 2))
+	}
+	if k := slices.IndexFunc(refitted, func(d autoinfl.Deletion) bool { return len(d.Flips) > 0 }); k >= 0 {
+		text += flipSentence(r, &refitted[k]) + " "
+	} else if len(refitted) > 0 {
+		text += "No refit changes a coefficient's sign or its 5% significance. "
+	}
+	if failed := len(all) - len(refitted); failed > 0 {
+		text += fmt.Sprintf("%s of %s failed.", present.Integer(failed), present.Count(len(all), "refit"))
+	}
+	return text
+}
