@@ -1,0 +1,95 @@
+package op
+
+import (
+	"math"
+
+	"github.com/autoinfl/autoinfl/internal/kernel"
+	"github.com/autoinfl/autoinfl/internal/special"
+)
+
+// Table lists every operation. It is closed under differentiation.
+var Table = []Row{
+	{Name: Add, Params: "xy", Binds: Sum, Value: func(a Args) float64 { return a[0] + a[1] }, Differential: "dx + dy", Binary: kernel.Add, LaTeX: "#1 + #2"},
+	{Name: Sub, Params: "xy", Binds: Sum, Value: func(a Args) float64 { return a[0] - a[1] }, Differential: "dx - dy", Binary: kernel.Sub, LaTeX: "#1 - #2"},
+	{Name: Mul, Params: "xy", Binds: Product, Value: func(a Args) float64 { return a[0] * a[1] }, Differential: "dx*y + x*dy", Binary: kernel.Mul, LaTeX: `#1 \cdot #2`},
+	{Name: Div, Params: "xy", Binds: Product, Value: func(a Args) float64 { return a[0] / a[1] }, Differential: "(dx - f*dy)/y", Binary: kernel.Div, LaTeX: `\frac{#1}{#2}`},
+	{Name: Neg, Params: "x", Binds: Negation, Value: func(a Args) float64 { return -a[0] }, Differential: "-dx", Unary: kernel.Neg, LaTeX: "-#1"},
+	// 0^y is flat in y, although log 0 is not finite.
+	{Name: Pow, Params: "xy", Binds: Power, Value: func(a Args) float64 { return math.Pow(a[0], a[1]) }, Differential: "y*x^(y - 1)*dx + f*log(ifelse(x == 0, 1, x))*dy", LaTeX: "{#1}^{#2}"},
+
+	comparison("<", "#1 < #2", func(x, y float64) bool { return x < y }, kernel.Less),
+	comparison("<=", `#1 \le #2`, func(x, y float64) bool { return x <= y }, kernel.LessEq),
+	comparison(">", "#1 > #2", func(x, y float64) bool { return x > y }, func(dst, x, y []float64) { kernel.Less(dst, y, x) }),
+	comparison(">=", `#1 \ge #2`, func(x, y float64) bool { return x >= y }, func(dst, x, y []float64) { kernel.LessEq(dst, y, x) }),
+	comparison(Equal, "#1 = #2", func(x, y float64) bool { return x == y }, kernel.Equal),
+	comparison("!=", `#1 \ne #2`, func(x, y float64) bool { return x != y }, kernel.NotEqual),
+	{Name: IfElse, Params: "cxy", Value: choose, Differential: "ifelse(c, dx, dy)", LaTeX: `\begin{cases} #2 & \text{if } #1 \\ #3 & \text{otherwise} \end{cases}`},
+	{Name: Abs, Params: "x", Kinked: true, Value: unary(math.Abs), Differential: "ifelse(x > 0, dx, ifelse(x < 0, -dx, 0))", Unary: kernel.Abs, LaTeX: `\left|#1\right|`},
+	{Name: "max", Params: "xy", Kinked: true, Value: func(a Args) float64 { return max(a[0], a[1]) }, Differential: "ifelse(x > y, dx, dy)", Binary: kernel.Max, LaTeX: `\max\left(#1, #2\right)`},
+	{Name: "min", Params: "xy", Kinked: true, Value: func(a Args) float64 { return min(a[0], a[1]) }, Differential: "ifelse(x < y, dx, dy)", Binary: kernel.Min, LaTeX: `\min\left(#1, #2\right)`},
+	{Name: "pos", Params: "x", Means: "max(x, 0)"},
+
+	{Name: Exp, Params: "x", Value: unary(math.Exp), Differential: "f*dx", Unary: kernel.Exp, LaTeX: `\exp\left(#1\right)`},
+	{Name: "expm1", Params: "x", Value: unary(math.Expm1), Differential: "exp(x)*dx", Unary: kernel.Expm1},
+	{Name: Log, Params: "x", Value: unary(math.Log), Differential: "dx/x", Unary: kernel.Log, LaTeX: `\log\left(#1\right)`},
+	{Name: Log1p, Params: "x", Value: unary(math.Log1p), Differential: "dx/(1 + x)", Unary: kernel.Log1p, LaTeX: `\log\left(1 + #1\right)`},
+	{Name: "log2", Params: "x", Means: "log(x)/log(2)"},
+	{Name: "log10", Params: "x", Means: "log(x)/log(10)"},
+	{Name: Sqrt, Params: "x", Value: unary(math.Sqrt), Differential: "0.5*dx/f", Unary: kernel.Sqrt, LaTeX: `\sqrt{#1}`},
+	{Name: Logistic, Params: "x", Value: unary(special.Logistic), Differential: "f*logistic(-x)*dx"},
+	{Name: Softplus, Params: "x", Value: unary(special.Softplus), Differential: "logistic(x)*dx"},
+
+	{Name: "sin", Params: "x", Value: unary(math.Sin), Differential: "cos(x)*dx", LaTeX: `\sin\left(#1\right)`},
+	{Name: "cos", Params: "x", Value: unary(math.Cos), Differential: "-sin(x)*dx", LaTeX: `\cos\left(#1\right)`},
+	{Name: "tan", Params: "x", Value: unary(math.Tan), Differential: "(1 + f^2)*dx", LaTeX: `\tan\left(#1\right)`},
+	{Name: "atan", Params: "x", Value: unary(math.Atan), Differential: "dx/(1 + x^2)", LaTeX: `\arctan\left(#1\right)`},
+	{Name: "sinh", Params: "x", Value: unary(math.Sinh), Differential: "cosh(x)*dx", LaTeX: `\sinh\left(#1\right)`},
+	{Name: "cosh", Params: "x", Value: unary(math.Cosh), Differential: "sinh(x)*dx", LaTeX: `\cosh\left(#1\right)`},
+	// 1 − tanh² would cancel in the tails, and 1/cosh² would overflow at the next order.
+	{Name: "tanh", Params: "x", Value: unary(math.Tanh), Differential: "4*logistic(2*x)*logistic(-2*x)*dx", LaTeX: `\tanh\left(#1\right)`},
+	{Name: "asinh", Params: "x", Value: unary(math.Asinh), Differential: "dx/sqrt(1 + x^2)"},
+
+	{Name: "erf", Params: "x", Value: unary(math.Erf), Differential: "2/sqrt(pi)*exp(-x^2)*dx"},
+	{Name: "erfc", Params: "x", Value: unary(math.Erfc), Differential: "-2/sqrt(pi)*exp(-x^2)*dx"},
+	{Name: NormCDF, Params: "x", Value: unary(special.NormCDF), Differential: "1/sqrt(2*pi)*exp(-x^2/2)*dx", LaTeX: `\Phi\left(#1\right)`},
+	{Name: "lognormcdf", Params: "x", Value: func(a Args) float64 { return special.LogNormCDF(0, a[0]) }, Differential: "dlognormcdf(1, x)*dx", LaTeX: `\log\Phi\left(#1\right)`},
+	{Name: "dlognormcdf", Params: "nx", Fixed: 1, Orders: []string{"nx"}, Value: func(a Args) float64 { return special.LogNormCDF(int(a[0]), a[1]) }, Differential: "0", LaTeX: `(\log\Phi)^{(#1)}\left(#2\right)`},
+	{Name: "studentcdf", Params: "vx", Fixed: 1, Value: func(a Args) float64 { return special.StudentCDF(a[1], a[0]) }, Differential: "exp(-lbeta(v/2, 0.5) - log(v)/2 - (v + 1)/2*log1p(x^2/v))*dx"},
+
+	{Name: "lgamma", Params: "x", Value: unary(special.Lgamma), Differential: "digamma(x)*dx", Unary: kernel.Lgamma, LaTeX: `\log\Gamma\left(#1\right)`},
+	{Name: "digamma", Params: "x", Value: func(a Args) float64 { return special.Polygamma(0, a[0]) }, Differential: "trigamma(x)*dx", Unary: kernel.Digamma, LaTeX: `\psi\left(#1\right)`},
+	{Name: "trigamma", Params: "x", Value: func(a Args) float64 { return special.Polygamma(1, a[0]) }, Differential: "polygamma(2, x)*dx", Unary: kernel.Trigamma, LaTeX: `\psi'\left(#1\right)`},
+	{Name: "polygamma", Params: "nx", Fixed: 1, Orders: []string{"nx"}, Value: func(a Args) float64 { return special.Polygamma(int(a[0]), a[1]) }, Differential: "0", LaTeX: `\psi^{(#1)}\left(#2\right)`},
+	{Name: "lbeta", Params: "ab", Means: "lgamma(a) + lgamma(b) - lgamma(a + b)"},
+	{Name: "gammainc", Params: "ax", Means: "dgammainc(0, a, x)"},
+	{Name: "dgammainc", Params: "nax", Fixed: 1, Orders: []string{"na"}, Value: func(a Args) float64 { return special.GammaInc(int(a[0]), a[1], a[2]) }, Differential: "exp((a - 1)*log(x) - x - lgamma(a))*dx"},
+	{Name: "betainc", Params: "abx", Means: "dbetainc(0, 0, a, b, x)"},
+	{Name: "dbetainc", Params: "nmabx", Fixed: 2, Orders: []string{"na", "mb"}, Value: func(a Args) float64 { return special.BetaInc(int(a[0]), int(a[1]), a[2], a[3], a[4]) }, Differential: "exp((a - 1)*log(x) + (b - 1)*log1p(-x) - lbeta(a, b))*dx"},
+}
+
+func unary(f func(float64) float64) func(Args) float64 {
+	return func(a Args) float64 { return f(a[0]) }
+}
+
+func comparison(name, latex string, holds func(x, y float64) bool, vector func(dst, x, y []float64)) Row {
+	value := func(a Args) float64 {
+		switch {
+		case math.IsNaN(a[0]) || math.IsNaN(a[1]):
+			return math.NaN()
+		case holds(a[0], a[1]):
+			return 1
+		}
+		return 0
+	}
+	return Row{Name: name, Params: "xy", Binds: Comparison, Kinked: true, Value: value, Differential: "0", Binary: vector, LaTeX: latex}
+}
+
+func choose(a Args) float64 {
+	switch {
+	case math.IsNaN(a[0]):
+		return a[0]
+	case a[0] != 0:
+		return a[1]
+	}
+	return a[2]
+}

@@ -1,0 +1,139 @@
+// Package tape compiles expression graphs to a flat list of vector instructions.
+//
+// Shared subexpressions are computed once, whatever depends on scalars alone is hoisted out of the
+// loop over rows, and registers are reused so that a batch stays in the first-level cache.
+package tape
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/graph"
+	"github.com/autoinfl/autoinfl/internal/op"
+)
+
+// Batch is the most rows that one [Runner.Run] takes.
+const Batch = 256
+
+// value is a step of the computation. Equal values get the same number.
+type value struct {
+	row  *op.Row // nil for an input or a constant
+	args [op.MaxArgs]int
+}
+
+type compiler struct {
+	values   []value
+	vector   []bool
+	initial  []float64 // of constants
+	numbered map[value]int
+	constant map[uint64]int
+}
+
+// Compile returns a program for the outputs. Each variable must be among the vectors, which have a
+// value for each row, or the scalars.
+func Compile(outputs []expr.Expr, vectors, scalars []string) (*Program, error) {
+	c := &compiler{numbered: map[value]int{}, constant: map[uint64]int{}}
+	ids := map[expr.Expr]int{}
+	for i, name := range slices.Concat(vectors, scalars) {
+		if _, repeated := ids[expr.Var(name)]; repeated {
+			return nil, fmt.Errorf("%q is given twice", name)
+		}
+		ids[expr.Var(name)] = c.add(value{}, i < len(vectors), 0)
+	}
+	for _, e := range graph.Nodes(outputs...) {
+		if _, known := ids[e]; known {
+			continue
+		}
+		if e.Op() == op.Var {
+			return nil, fmt.Errorf("no value is given for %q", e.Name())
+		}
+		ids[e] = c.lower(e, ids)
+	}
+	results := make([]int, len(outputs))
+	for i, e := range outputs {
+		results[i] = ids[e]
+	}
+	return c.schedule(results, len(vectors), len(scalars)), nil
+}
+
+func (c *compiler) add(v value, vector bool, initial float64) int {
+	c.values, c.vector, c.initial = append(c.values, v), append(c.vector, vector), append(c.initial, initial)
+	return len(c.values) - 1
+}
+
+func (c *compiler) number(x float64) int {
+	id, ok := c.constant[math.Float64bits(x)]
+	if !ok {
+		id = c.add(value{}, false, x)
+		c.constant[math.Float64bits(x)] = id
+	}
+	return id
+}
+
+func (c *compiler) emit(name string, args ...int) int {
+	v := value{row: op.Lookup(name)}
+	copy(v.args[:], args)
+	if name == op.Add || name == op.Mul {
+		slices.Sort(v.args[:2])
+	}
+	id, ok := c.numbered[v]
+	if !ok {
+		id = c.add(v, slices.ContainsFunc(args, func(arg int) bool { return c.vector[arg] }), 0)
+		c.numbered[v] = id
+	}
+	return id
+}
+
+// lower emits a node, spelling out in kernels the operations that have none of their own.
+func (c *compiler) lower(e expr.Expr, ids map[expr.Expr]int) int {
+	if x, ok := e.Number(); ok {
+		return c.number(x)
+	}
+	operands := e.Args()
+	args := make([]int, len(operands))
+	for i, operand := range operands {
+		args[i] = ids[operand]
+	}
+	x := args[0]
+	if !c.vector[x] {
+		return c.emit(e.Op(), args...)
+	}
+	switch e.Op() {
+	case op.Softplus:
+		return c.emit(op.Add, c.emit("max", x, c.number(0)), c.emit(op.Log1p, c.decay(x)))
+	case op.Logistic:
+		one := c.number(1)
+		larger := c.emit(op.Div, one, c.emit(op.Add, one, c.decay(x)))
+		return c.emit(op.IfElse, c.emit("<", x, c.number(0)), c.emit(op.Mul, c.decay(x), larger), larger)
+	case op.Pow:
+		const longestChain = 32 // rounding grows with the exponent
+		if n, ok := operands[1].Number(); ok && n == math.Floor(n) && math.Abs(n) <= longestChain {
+			if n < 0 {
+				x = c.emit(op.Div, c.number(1), x)
+			}
+			return c.power(x, int(math.Abs(n)))
+		}
+	}
+	return c.emit(e.Op(), args...)
+}
+
+// decay emits exp(−|x|), which softplus and logistic of both x and −x then share.
+func (c *compiler) decay(x int) int {
+	if v := c.values[x]; v.row != nil && v.row.Name == op.Neg {
+		x = v.args[0]
+	}
+	return c.emit(op.Exp, c.emit(op.Neg, c.emit(op.Abs, x)))
+}
+
+func (c *compiler) power(x, n int) int {
+	switch {
+	case n == 1:
+		return x
+	case n%2 == 1:
+		return c.emit(op.Mul, x, c.power(x, n-1))
+	}
+	half := c.power(x, n/2)
+	return c.emit(op.Mul, half, half)
+}
