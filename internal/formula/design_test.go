@@ -1,0 +1,182 @@
+package formula
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/autoinfl/autoinfl/expr"
+)
+
+type frame map[string]column
+
+func (f frame) Column(name string) ([]float64, []string, error) {
+	c, ok := f[name]
+	if !ok {
+		return nil, nil, fmt.Errorf("unknown column %q", name)
+	}
+	return c.values, c.levels, nil
+}
+
+const rows = 24
+
+func generate(count int, value func(i int) float64, levels ...string) column {
+	c := column{make([]float64, count), levels}
+	for i := range c.values {
+		c.values[i] = value(i)
+	}
+	return c
+}
+
+var (
+	sampleNames = []string{"y", "x", "z", "a", "b", "c", "year", "air flow"}
+	sample      = frame{
+		"y":        generate(rows, func(i int) float64 { return float64(i % 5) }),
+		"x":        generate(rows, func(i int) float64 { return float64(i + 1) }),
+		"z":        generate(rows, func(i int) float64 { return float64(i*7%11) + 0.5 }),
+		"a":        generate(rows, func(i int) float64 { return float64(i % 3) }, "A", "B", "C"),
+		"b":        generate(rows, func(i int) float64 { return float64(i / 3 % 2) }, "u", "v"),
+		"c":        generate(rows, func(i int) float64 { return float64(1 + i/6%2*2) }, "none", "p", "unused", "q"),
+		"year":     generate(rows, func(i int) float64 { return float64(70 - i/8*5) }),
+		"air flow": generate(rows, func(i int) float64 { return float64(i * i % 13) }),
+		"one":      generate(rows, func(int) float64 { return 1 }, "other", "only"),
+		"aB":       generate(rows, func(i int) float64 { return float64(i) }),
+	}
+)
+
+func designOf(text string, data frame) (*Design, error) {
+	f, err := Parse(text)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.ExpandDot(sampleNames); err != nil {
+		return nil, err
+	}
+	return f.Design(data)
+}
+
+func namesOf(columns []Variable) string {
+	names := make([]string, len(columns))
+	for i, column := range columns {
+		names[i] = column.Name
+	}
+	return strings.Join(names, "; ")
+}
+
+// checksum returns Σ √(j + 1) log(i + 2) X[i, j], which any wrong or misplaced entry changes.
+func checksum(t *testing.T, columns []Variable) (sum float64) {
+	for i := range rows {
+		at := map[string]float64{}
+		for name, c := range sample {
+			at[name] = c.values[i]
+		}
+		for j, column := range columns {
+			value, err := column.Expr.Eval(at)
+			require.NoError(t, err)
+			sum += math.Sqrt(float64(j+1)) * math.Log(float64(i+2)) * value
+		}
+	}
+	return sum
+}
+
+func TestMatchesModelMatrix(t *testing.T) {
+	for _, want := range modelMatrices {
+		design, err := designOf(want.formula, sample)
+		if assert.NoError(t, err, want.formula) && assert.Equal(t, want.names, namesOf(design.Fixed), want.formula) {
+			assert.InDelta(t, want.checksum, checksum(t, design.Fixed), 1e-12*math.Abs(want.checksum), want.formula)
+		}
+	}
+}
+
+func TestIndicatorShape(t *testing.T) {
+	design, err := designOf("y ~ c + factor(year) + x:c", sample)
+	require.NoError(t, err)
+	is := func(name string, value float64) expr.Expr { return expr.Call("==", expr.Var(name), expr.Const(value)) }
+	assert.Equal(t, []Variable{
+		{"(Intercept)", expr.Const(1)}, {"cq", is("c", 3)}, {"factor(year)65", is("year", 65)}, {"factor(year)70", is("year", 70)},
+		{"cp:x", is("c", 1).Mul(expr.Var("x"))}, {"cq:x", is("c", 3).Mul(expr.Var("x"))},
+	}, design.Fixed)
+	assert.Equal(t, []string{"c", "year"}, design.Factors)
+	assert.Equal(t, expr.Const(0), design.Offset)
+}
+
+func TestOffsetsAdd(t *testing.T) {
+	design, err := designOf("y ~ offset(log(x)) + b + offset(z)", sample)
+	require.NoError(t, err)
+	assert.Equal(t, expr.MustParse("log(x) + z"), design.Offset)
+	assert.Equal(t, "(Intercept); bv", namesOf(design.Fixed))
+}
+
+func TestRandomEffects(t *testing.T) {
+	for text, want := range map[string][]string{ // the fixed effects, then each term's
+		"y ~ (1 | a)":                       {"(Intercept)", "(Intercept)"},
+		"y ~ x + (x | a) - 1":               {"x", "(Intercept); x"},
+		"y ~ 0 + (1 | a) + x":               {"x", "(Intercept)"},
+		"y ~ (1 | a) + (0 + x | factor(a))": {"(Intercept)", "(Intercept)", "x"},
+		"y ~ z + (x*b || a)":                {"(Intercept); z", "(Intercept); x; bv; x:bv"},
+		"y ~ (b - 1 | a)":                   {"(Intercept)", "bu; bv"},
+	} {
+		design, err := designOf(text, sample)
+		require.NoError(t, err, text)
+		got := []string{namesOf(design.Fixed)}
+		for _, effects := range design.Effects {
+			got = append(got, namesOf(effects))
+		}
+		assert.Equal(t, want, got, text)
+	}
+}
+
+func TestManyLevels(t *testing.T) {
+	const count = 6000
+	data := frame{
+		"y":  generate(count, func(int) float64 { return 0 }),
+		"g":  generate(count, func(i int) float64 { return float64(i % 1000) }),
+		"h":  generate(count, func(i int) float64 { return float64(i % 999) }),
+		"id": generate(count, func(i int) float64 { return float64(i) }),
+	}
+	design, err := designOf("y ~ factor(g)", data)
+	require.NoError(t, err)
+	assert.Len(t, design.Fixed, 1000)
+	assert.Equal(t, "factor(g)999", design.Fixed[999].Name)
+	for text, want := range map[string]string{
+		"y ~ factor(g):factor(h)":  "factor(h) takes the model past the limit of 5000 parameters",
+		"y ~ factor(id)":           "factor(id) has so many levels",
+		"y ~ 1 + (factor(g) | id)": "limit of 20 random effects",
+	} {
+		_, err := designOf(text, data)
+		assert.ErrorContains(t, err, want, text)
+	}
+}
+
+func TestCloseLevelsKeepDistinctNames(t *testing.T) {
+	values := []float64{0.3, math.Nextafter(0.3, 1), math.Copysign(0, -1), 0}
+	design, err := designOf("y ~ 0 + factor(x)", frame{"y": {values: slices.Clone(values)}, "x": {values: values}})
+	require.NoError(t, err)
+	assert.Equal(t, "factor(x)0; factor(x)0.3; factor(x)0.30000000000000004", namesOf(design.Fixed))
+}
+
+func TestDesignErrors(t *testing.T) {
+	for text, want := range map[string]string{
+		"y ~ one":                   `column "one" has only one level, "only"`,
+		"y ~ factor(x > 0)":         `factor(x > 0) has only one level, "TRUE"`,
+		"y ~ factor(2)":             `only one level, "2"`,
+		"y ~ log(a)":                `column "a" holds text, such as ["A" "B" "C"], but log(a) needs numbers`,
+		"y ~ I(a*1)":                `column "a" holds text`,
+		"y ~ offset(a)":             `column "a" holds text`,
+		"log(b) ~ x":                `column "b" holds text`,
+		"cbind(y, b) ~ x":           `column "b" holds text`,
+		"y ~ factor(log(x - 2))":    `factor(log(x - 2)) is not finite where column "x" is 1`,
+		"y ~ w":                     `unknown column "w"`,
+		"y ~ . - yaer":              `unknown column "yaer"`,
+		"y ~ a + aB":                `both be named "aB"`,
+		"y ~ x + (1 | a) + (x | a)": `"(Intercept)" is given twice`,
+	} {
+		_, err := designOf(text, sample)
+		assert.ErrorContains(t, err, want, text)
+	}
+}
