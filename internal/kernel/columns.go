@@ -1,0 +1,45 @@
+package kernel
+
+// Combine sets dst to base + Σⱼ coef[j]·cols[j]. There may be no columns, and
+// dst must not overlap any.
+func Combine(dst []float64, base float64, cols [][]float64, coef []float64) {
+	needColumns(len(dst), cols)
+	need(len(cols), len(coef))
+	combine(dst, base, cols, coef)
+}
+
+// QuadForm sets dst[r] to Σᵢ cols[i][r]·Σ_{j≤i} c[i·len(cols)+j]·cols[j][r]. For
+// a symmetric matrix, the caller doubles the entries below the diagonal.
+func QuadForm(dst []float64, cols [][]float64, c []float64) {
+	needColumns(len(dst), cols)
+	need(len(cols)*len(cols), len(c))
+	quadForm(dst, cols, c)
+}
+
+// Cross adds Σ_{r<n} left[i][r]·right[j][r] to out[i·stride+j] for all i and j.
+// The stride is at least len(right), and out must not overlap any column.
+func Cross(out []float64, stride int, left, right [][]float64, n int) {
+	checkedCross(out, stride, left, right, n, false)
+}
+
+// Gram is Cross for len(left) = len(right), but only for j ≤ i. Anything may be
+// added to the entries of the square that lie above its diagonal.
+func Gram(out []float64, stride int, left, right [][]float64, n int) {
+	if len(left) != len(right) {
+		panic("kernel: Gram needs as many left columns as right")
+	}
+	checkedCross(out, stride, left, right, n, true)
+}
+
+func checkedCross(out []float64, stride int, left, right [][]float64, n int, lower bool) {
+	if n < 0 {
+		panic("kernel: negative number of rows")
+	}
+	if len(left) == 0 || len(right) == 0 {
+		return
+	}
+	needColumns(n, left)
+	needColumns(n, right)
+	needMatrix(out, stride, len(left), len(right))
+	cross(out, stride, left, right, n, lower)
+}

@@ -1,0 +1,67 @@
+package kernel
+
+func combineGo(dst []float64, base float64, cols [][]float64, coef []float64) {
+	fillGo(dst, base)
+	n := len(dst)
+	for ; len(cols) >= 4; cols, coef = cols[4:], coef[4:] {
+		x0, x1, x2, x3 := cols[0][:n], cols[1][:n], cols[2][:n], cols[3][:n]
+		c0, c1, c2, c3 := coef[0], coef[1], coef[2], coef[3]
+		for r := range dst {
+			dst[r] = dst[r] + c0*x0[r] + c1*x1[r] + c2*x2[r] + c3*x3[r]
+		}
+	}
+	for j, col := range cols {
+		mulScalarAddGo(dst, col, coef[j], dst)
+	}
+}
+
+func quadFormGo(dst []float64, cols [][]float64, c []float64) {
+	// Four rows at a time give four independent sums. The last row is repeated
+	// to fill the last four, so that every row takes the same path.
+	last := len(dst) - 1
+	for r0 := 0; r0 <= last; r0 += 4 {
+		r1, r2, r3 := min(r0+1, last), min(r0+2, last), min(r0+3, last)
+		var t0, t1, t2, t3 float64
+		for i, outer := range cols {
+			var s0, s1, s2, s3 float64
+			for j, weight := range c[i*len(cols):][:i+1] {
+				x := cols[j]
+				s0, s1, s2, s3 = s0+weight*x[r0], s1+weight*x[r1], s2+weight*x[r2], s3+weight*x[r3]
+			}
+			t0, t1, t2, t3 = t0+s0*outer[r0], t1+s1*outer[r1], t2+s2*outer[r2], t3+s3*outer[r3]
+		}
+		dst[r0], dst[r1], dst[r2], dst[r3] = t0, t1, t2, t3
+	}
+}
+
+// crossGo works in 2×2 blocks. With lower, it skips those above the diagonal.
+func crossGo(out []float64, stride int, left, right [][]float64, n int, lower bool) {
+	for i := 0; i < len(left); i += 2 {
+		height, width := min(2, len(left)-i), len(right)
+		if lower {
+			width = i + height
+		}
+		j := 0
+		for ; height == 2 && j+2 <= width; j += 2 {
+			addBlockGo(out[i*stride+j:], stride, left[i][:n], left[i+1], right[j], right[j+1])
+		}
+		for ; j < width; j++ {
+			for k := i; k < i+height; k++ {
+				out[k*stride+j] += dotGo(left[k][:n], right[j])
+			}
+		}
+	}
+}
+
+func addBlockGo(out []float64, stride int, x0, x1, y0, y1 []float64) {
+	x1, y0, y1 = x1[:len(x0)], y0[:len(x0)], y1[:len(x0)]
+	var s00, s01, s10, s11 float64
+	for r := range x0 {
+		s00, s01 = s00+x0[r]*y0[r], s01+x0[r]*y1[r]
+		s10, s11 = s10+x1[r]*y0[r], s11+x1[r]*y1[r]
+	}
+	out[0] += s00
+	out[1] += s01
+	out[stride] += s10
+	out[stride+1] += s11
+}

@@ -1,0 +1,3 @@
+package kernel
+
+func widestSupported() instructionSet { return pureGo }

@@ -1,0 +1,138 @@
+package special
+
+import (
+	"math"
+	"math/big"
+	"sync"
+)
+
+// This file differentiates the inverse Mills ratio λ = φ/Φ = (log Φ)′. The
+// equation λ′ = −λ·(x+λ) gives its Taylor coefficients, but cancels badly
+// except in the right tail. The centre therefore runs it in high precision at a
+// few nodes, and the left tail uses a continued fraction.
+
+const (
+	firstMillsNode = -8
+	lastMillsNode  = 4
+	millsSpacing   = 0.5
+	millsNodes     = int((lastMillsNode-firstMillsNode)/millsSpacing) + 1
+
+	// cachedMillsOrder is the highest derivative that the shared table serves.
+	cachedMillsOrder = 15
+)
+
+// rightMills returns λ⁽ⁿ⁾(x) for x beyond the last node.
+func rightMills(n int, x float64) float64 {
+	// The coefficients are divided by λ(x), which may be subnormal.
+	ratio := normDensity(x) / NormCDF(x)
+	c := append(make([]float64, 0, cachedMillsOrder+1), 1)
+	for k := range n {
+		square := 0.0
+		for j := range c {
+			square += c[j] * c[k-j]
+		}
+		sum := x*c[k] + ratio*square
+		if k > 0 {
+			sum += c[k-1]
+		}
+		c = append(c, -sum/float64(k+1))
+	}
+	return c[n] * factorial(n) * ratio
+}
+
+// leftMills returns λ⁽ⁿ⁾(x) for x before the first node. Φ/φ is the integral of
+// exp(xu − u²/2) over u > 0, so λ + x is the mean of u under that weight, and
+// its derivatives are the higher cumulants. Successive moments have the ratios
+// rₖ = k/(rₖ₊₁ − x).
+func leftMills(n int, x float64) float64 {
+	moments := make([]float64, n+2) // moment k over k!
+	ratio := 0.0
+	for k := 2*n + 24; k > 0; k-- {
+		inverse := 1 / (ratio - x)
+		ratio = float64(k) * inverse
+		if k < len(moments) {
+			moments[k] = inverse
+		}
+	}
+	moments[0] = 1
+	for k := range n + 1 {
+		moments[k+1] *= moments[k]
+	}
+	c := make([]float64, n+1) // cumulant k+1 over k!
+	for k := range c {
+		c[k] = float64(k+1) * moments[k+1]
+		for j := range k {
+			c[k] -= c[j] * moments[k-j]
+		}
+	}
+	switch n {
+	case 0:
+		return c[0] - x
+	case 1:
+		return c[1] - 1
+	}
+	return c[n] * factorial(n)
+}
+
+// centralMills returns λ⁽ⁿ⁾(x) from the Taylor series at the nearest node.
+func centralMills(n int, x float64) float64 {
+	table := sharedMillsTable()
+	if n > cachedMillsOrder {
+		table = millsTable(millsTerms(n))
+	}
+	node := math.Round((x - firstMillsNode) / millsSpacing)
+	c, h := table[int(node)], x-(firstMillsNode+node*millsSpacing)
+	sum := 0.0
+	for k := millsTerms(n) - 1; k >= n; k-- {
+		sum = c[k] + sum*(h*float64(k+1)/float64(k+1-n))
+	}
+	return sum * factorial(n)
+}
+
+// millsTerms is the length of series that derivative n needs. The nearest zero
+// of Φ is at least 11 times as far from a node as x is.
+func millsTerms(n int) int { return 2*n + 18 }
+
+var sharedMillsTable = sync.OnceValue(func() *[millsNodes][]float64 {
+	return millsTable(millsTerms(cachedMillsOrder))
+})
+
+// millsTable returns the Taylor coefficients of λ at each node. The series at
+// one node gives the value at the next, which is the stable direction.
+func millsTable(terms int) *[millsNodes][]float64 {
+	number := func(x float64) *big.Float { return big.NewFloat(x).SetPrec(uint(128 + 3*terms)) }
+	value := number(0)
+	for k := 8 * terms; k > 0; k-- {
+		value.Quo(number(float64(k)), value.Sub(value, number(firstMillsNode)))
+	}
+	value.Sub(value, number(firstMillsNode))
+
+	var table [millsNodes][]float64
+	for node := range table {
+		c := millsSeries(firstMillsNode+float64(node)*millsSpacing, value, terms)
+		table[node] = make([]float64, terms)
+		value = number(0)
+		for k := terms - 1; k >= 0; k-- {
+			table[node][k], _ = c[k].Float64()
+			value.Add(value.Mul(value, number(millsSpacing)), c[k])
+		}
+	}
+	return &table
+}
+
+// millsSeries expands λ about x, where it has the given value.
+func millsSeries(x float64, value *big.Float, terms int) []*big.Float {
+	c := []*big.Float{value}
+	var product big.Float
+	for k := range terms - 1 {
+		sum := new(big.Float).Mul(c[k], big.NewFloat(x))
+		if k > 0 {
+			sum.Add(sum, c[k-1])
+		}
+		for j := range c {
+			sum.Add(sum, product.Mul(c[j], c[k-j]))
+		}
+		c = append(c, sum.Quo(sum, big.NewFloat(-float64(k+1))))
+	}
+	return c
+}
