@@ -18,6 +18,7 @@ const (
 	titleSize = 11
 	axisSize  = 10
 	labelSize = 9
+	labelLift = 0.7 // centres digits, which have no descenders
 )
 
 var gridStyle = draw.LineStyle{Color: color.Gray{Y: 0xec}, Width: 0.5}
@@ -85,7 +86,7 @@ func (cp chartPlotter) Plot(canvas draw.Canvas, p *plot.Plot) {
 	for _, label := range cp.chart.Labels(frame) {
 		style := cp.label
 		style.Color = label.Color
-		canvas.FillText(style, canvas.Min.Add(vg.Point{X: vg.Length(label.X), Y: vg.Length(label.Y)}), label.Text)
+		canvas.FillText(style, canvas.Min.Add(vg.Point{X: vg.Length(label.X), Y: vg.Length(label.Y) + labelLift}), label.Text)
 	}
 }
 
@@ -118,8 +119,11 @@ func drawLayer(canvas draw.Canvas, layer chart.Layer, points []vg.Point) {
 func glyph(mark chart.Mark, at vg.Point) vg.Path {
 	var path vg.Path
 	switch mark {
-	case chart.Diamonds:
-		const r = 3.6
+	case chart.Diamonds, chart.SmallDiamonds:
+		r := vg.Length(3.6)
+		if mark == chart.SmallDiamonds {
+			r = 2.5
+		}
 		path.Move(vg.Point{X: at.X + r, Y: at.Y})
 		path.Line(vg.Point{X: at.X, Y: at.Y + r})
 		path.Line(vg.Point{X: at.X - r, Y: at.Y})

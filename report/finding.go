@@ -46,7 +46,11 @@ func refitFinding(r *autoinfl.Result) string {
 			p.Name, present.Number(p.Estimate, 3), present.Number(d.Estimates[j], 3), present.Number(math.Abs(d.Shifts[j]), 2))
 	}
 	if k := slices.IndexFunc(refitted, func(d autoinfl.Deletion) bool { return len(d.Flips) > 0 }); k >= 0 {
-		text += flipSentence(r, &refitted[k]) + " "
+		lead := "In that refit, "
+		if k > 0 || text == "" {
+			lead = without(r, &refitted[k]) + ": "
+		}
+		text += lead + flipList(&refitted[k]) + " "
 	} else if len(refitted) > 0 {
 		text += "No refit changes a coefficient's sign or its 5% significance. "
 	}

@@ -159,7 +159,7 @@ func writeFit(p *page, fit *autoinfl.Summary) {
 
 var meanings = [][2]string{
 	{"FI", "the squared slope of the objective, for a perturbation of unit size"},
-	{"SI", "its curvature, for a perturbation of unit size"},
+	{"SI", "the curvature of the objective, for a perturbation of unit size"},
 	{"SSI", "SI standardised to lie between −1 and 1"},
 	{"C", "Cook's normal curvature"},
 	{"B", "Poon and Poon's conformal curvature"},

@@ -176,7 +176,7 @@ func standOutSentence(r *autoinfl.Result) string {
 		return "No " + present.Noun(c) + " stands out."
 	case n > namesListed:
 		return fmt.Sprintf("%s of the %s stand out, led by %s.", present.Integer(n),
-			present.Count(c.Len(), present.Noun(c)), componentSeries(c, indices[:namesListed-2], namesListed))
+			present.Count(c.Len(), present.Noun(c)), componentSeries(c, indices[:5], namesListed))
 	}
 	return capital(componentSeries(c, indices, namesListed)) + agree(len(indices), " stands out.", " stand out.")
 }
@@ -184,9 +184,9 @@ func standOutSentence(r *autoinfl.Result) string {
 func ruleSentence(r *autoinfl.Result) string {
 	s := &r.StandOuts
 	if r.Calibration != nil {
-		return fmt.Sprintf("The rule, applied to %s: %s", s.Measure, fullStop(s.Rule))
+		return fmt.Sprintf("The rule for standing out, applied to %s: %s", s.Measure, fullStop(s.Rule))
 	}
-	return fmt.Sprintf("The rule: %s %s, here above %s. This is a rule of thumb, not a test.",
+	return fmt.Sprintf("The rule for standing out: %s %s, here above %s. It is a rule of thumb, not a test.",
 		s.Measure, s.Rule, present.Number(s.Threshold, 4))
 }
 
@@ -228,7 +228,7 @@ func deletionSentences(r *autoinfl.Result) []string {
 		refitted++
 		if len(d.Flips) > 0 {
 			flipped = true
-			sentences = append(sentences, flipSentence(r, &d))
+			sentences = append(sentences, without(r, &d)+": "+flipList(&d))
 		}
 	}
 	if !flipped && refitted > 0 {
@@ -241,7 +241,7 @@ func deletionSentences(r *autoinfl.Result) []string {
 	return sentences
 }
 
-func flipSentence(r *autoinfl.Result, d *autoinfl.Deletion) string {
+func flipList(d *autoinfl.Deletion) string {
 	var flips []string
 	for _, flip := range d.Flips[:min(len(d.Flips), flipsListed)] {
 		flips = append(flips, strings.TrimSuffix(flip, "."))
@@ -249,7 +249,7 @@ func flipSentence(r *autoinfl.Result, d *autoinfl.Deletion) string {
 	if more := len(d.Flips) - flipsListed; more > 0 {
 		flips = append(flips, "and "+present.Count(more, "more such change"))
 	}
-	return without(r, d) + ": " + strings.Join(flips, "; ") + "."
+	return strings.Join(flips, "; ") + "."
 }
 
 const walkHeading = "Refits along the worst direction"

@@ -16,18 +16,19 @@ const (
 	svgTop, svgBottom   = 10, 42
 	svgRight            = 14
 	svgTextHeight       = 13
-	svgColumnWidth      = 7.2 // of an average character
+	svgColumnWidth      = 7.4 // of an average character
 )
 
 // markShapes gives each mark's class in the style sheet, and what its path draws at each point.
 var markShapes = map[chart.Mark]struct{ class, shape string }{
-	chart.Dots:       {"dots", "h0"},
-	chart.Diamonds:   {"diamonds", "m0-5l5 5-5 5-5-5z"},
-	chart.Dashes:     {"dashes", "m-3 0h6"},
-	chart.Stems:      {"hairline", ""},
-	chart.Hairline:   {"hairline", ""},
-	chart.Line:       {"line", ""},
-	chart.DashedLine: {"dashed", ""},
+	chart.Dots:          {"dots", "h0"},
+	chart.Diamonds:      {"diamonds", "m0-5l5 5-5 5-5-5z"},
+	chart.SmallDiamonds: {"diamonds", "m0-3.5l3.5 3.5-3.5 3.5-3.5-3.5z"},
+	chart.Dashes:        {"dashes", "m-3 0h6"},
+	chart.Stems:         {"hairline", ""},
+	chart.Hairline:      {"hairline", ""},
+	chart.Line:          {"line", ""},
+	chart.DashedLine:    {"dashed", ""},
 }
 
 // svgPlot draws a chart as inline SVG.

@@ -12,10 +12,11 @@ import (
 
 const (
 	// PointLimit is as many points as a plot needs for its dense parts to look solid.
-	PointLimit = 5000
+	PointLimit = 7000
 
-	labelled   = 8  // the most components named in a plot
-	labelWidth = 20 // columns
+	crowd      = 100 // more stems or large marks than this run together
+	labelled   = 8   // the most components named in a plot
+	labelWidth = 20  // columns
 )
 
 // Build returns the plots of r, leaving out those for which r or seen lacks the data. Each has about
@@ -138,6 +139,10 @@ func (b *builder) addComponents(c *Chart, kept []int, x, y []float64) {
 		}
 	}
 	c.add(Dots, blue, ordinary)
+	if len(standOuts) > crowd { // full-size diamonds would bury the rest
+		c.add(SmallDiamonds, vermillion, standOuts[labelled:])
+		standOuts = standOuts[:labelled]
+	}
 	c.add(Diamonds, vermillion, standOuts)
 }
 

@@ -28,6 +28,7 @@ type Mark int
 const (
 	Dots Mark = iota
 	Diamonds
+	SmallDiamonds
 	Dashes // a short level stroke at each point
 	Stems  // a stroke from zero to each point
 	Hairline

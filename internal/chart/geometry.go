@@ -45,7 +45,7 @@ func (b *builder) metric() (*Chart, error) {
 }
 
 func (b *builder) eigenvalues() (*Chart, error) {
-	values := b.r.Eigenvalues[:min(len(b.r.Eigenvalues), stemLimit)]
+	values := b.r.Eigenvalues[:min(len(b.r.Eigenvalues), crowd)]
 	if len(values) == 0 {
 		return nil, nil
 	}

@@ -8,12 +8,8 @@ import (
 	"github.com/autoinfl/autoinfl/internal/present"
 )
 
-const (
-	// stemLimit is the most components whose stems can be told apart.
-	stemLimit = 100
-	// envelopeReach is how many times the largest value the envelope may be before it would flatten the plot.
-	envelopeReach = 5
-)
+// envelopeReach is how many times the largest value the envelope may be before it would flatten the plot.
+const envelopeReach = 5
 
 var measureTitles = map[string]string{"SI": "Second-order influence", "FI": "First-order influence", "C": "Cook's curvature"}
 
@@ -21,14 +17,16 @@ var measureTitles = map[string]string{"SI": "Second-order influence", "FI": "Fir
 func (b *builder) rankingIndex() (*Chart, error) {
 	measure := present.Measure(b.r)
 	c := b.newIndex(measure, measureTitles[measure], "The measure that ranks the "+present.Noun(b.c)+"s.")
-	bar := b.addThreshold
-	switch {
-	case b.c.Envelope != nil:
-		bar = b.addEnvelope
-	case b.r.Calibration != nil: // the threshold is a p-value
-		bar = nil
+	if b.c.Envelope != nil {
+		return b.index(c, b.influence, b.addEnvelope)
 	}
-	return b.index(c, b.influence, bar)
+	if _, err := b.index(c, b.influence, nil); err != nil {
+		return nil, err
+	}
+	if b.r.Calibration == nil { // or else the threshold is a p-value
+		b.addThreshold(c)
+	}
+	return c, nil
 }
 
 func (b *builder) secondOrderIndex() (*Chart, error) {
@@ -61,35 +59,35 @@ func (b *builder) newIndex(measure, title, caption string) *Chart {
 	}
 }
 
-func (b *builder) index(c *Chart, values []float64, addBar func(c *Chart, kept []int)) (*Chart, error) {
+func (b *builder) index(c *Chart, values []float64, addBehind func(c *Chart, kept []int)) (*Chart, error) {
 	kept, err := b.selectComponents(c, b.position, values)
 	if err != nil {
 		return nil, err
 	}
-	if len(values) <= stemLimit {
+	if len(values) <= crowd {
 		stems := make([]Point, len(values))
 		for i, v := range values {
 			stems[i] = Point{X: b.position[i], Y: v}
 		}
 		c.add(Stems, paleGrey, stems)
 	}
-	if addBar != nil {
-		addBar(c, kept)
+	if addBehind != nil {
+		addBehind(c, kept)
 	}
 	b.addComponents(c, kept, b.position, values)
 	return c, nil
 }
 
 // addThreshold draws the threshold on each side of zero where the values come near it.
-func (b *builder) addThreshold(c *Chart, kept []int) {
+func (b *builder) addThreshold(c *Chart) {
 	threshold := b.r.StandOuts.Threshold
-	if threshold == 0 || len(kept) < 2 {
+	if threshold == 0 || len(b.influence) < 2 {
 		return
 	}
 	drawn := false
 	for _, level := range []float64{threshold, -threshold} {
-		if slices.ContainsFunc(kept, func(i int) bool { return b.influence[i]/level > 0.5 }) {
-			c.add(DashedLine, grey, []Point{{X: 1, Y: level}, {X: b.position[len(b.position)-1], Y: level}})
+		if slices.ContainsFunc(b.influence, func(v float64) bool { return v/level > 0.5 }) {
+			c.add(DashedLine, black, []Point{{X: 1, Y: level}, {X: b.position[len(b.position)-1], Y: level}})
 			drawn = true
 		}
 	}

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"image/color"
+	"math"
 	"slices"
 )
 
@@ -33,8 +34,13 @@ type obstacle struct {
 	cost float64
 }
 
-// A label that can only go over another, or outside the frame, is left out.
-const forbidden = 1e9
+// What it costs a label to cover something. A label that costs too much everywhere is left out.
+const (
+	lineCost      = 0.5
+	dotCost       = 1
+	prominentCost = 12
+	tooCostly     = 30
+)
 
 // sides are where a label may go, best first.
 var sides = [][2]float64{{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {-1, 1}, {1, -1}, {-1, -1}}
@@ -45,12 +51,13 @@ func (c *Chart) Labels(f Frame) []Label {
 	var labels []Label
 	for _, layer := range slices.Backward(c.Layers) {
 		for _, p := range layer.Points {
-			if p.Label == "" {
+			// A figure's owner may have narrowed its axes.
+			if x, y := f.X(p.X), f.Y(p.Y); p.Label == "" || min(x, y) < 0 || max(x, y) > 1 {
 				continue
 			}
-			place, cost := bestPlace(f.marker(p), f.TextWidth(p.Label), f, obstacles)
-			if cost < forbidden {
-				obstacles = append(obstacles, obstacle{place, forbidden})
+			place, cost := bestPlace(f.marker(p), f.TextWidth(p.Label)+f.TextHeight/4, f, obstacles)
+			if cost < tooCostly {
+				obstacles = append(obstacles, obstacle{place, tooCostly})
 				labels = append(labels, Label{p.Label, place.x, place.y, ink(layer.Color)})
 			}
 		}
@@ -65,13 +72,17 @@ func (f Frame) marker(p Point) box {
 func (c *Chart) obstacles(f Frame) []obstacle {
 	var all []obstacle
 	for _, layer := range c.Layers {
-		if layer.Mark == Hairline || layer.Mark == Stems {
+		if layer.Mark == Hairline {
 			continue
 		}
 		for i, p := range layer.Points {
-			here := obstacle{f.marker(p), 1}
+			here := obstacle{f.marker(p), dotCost}
+			if layer.Mark == Stems {
+				foot := f.marker(Point{X: p.X}).y
+				here = obstacle{box{x: here.x, y: (here.y + foot) / 2, halfHeight: math.Abs(here.y-foot) / 2}, lineCost}
+			}
 			if layer.Mark == Diamonds || p.Label != "" {
-				here.cost = 20
+				here.cost = prominentCost
 			}
 			all = append(all, here)
 			if !layer.Mark.Joined() || i == 0 {
@@ -79,10 +90,10 @@ func (c *Chart) obstacles(f Frame) []obstacle {
 			}
 			from := f.marker(layer.Points[i-1])
 			dx, dy := here.x-from.x, here.y-from.y
-			steps := int(2 * max(dx, -dx, dy, -dy) / f.TextHeight)
+			steps := int(2 * min(max(dx, -dx, dy, -dy), f.Width) / f.TextHeight)
 			for step := 1; step < steps; step++ {
 				t := float64(step) / float64(steps)
-				all = append(all, obstacle{box{x: from.x + t*dx, y: from.y + t*dy}, 0.5})
+				all = append(all, obstacle{box{x: from.x + t*dx, y: from.y + t*dy}, lineCost})
 			}
 		}
 	}
@@ -90,11 +101,11 @@ func (c *Chart) obstacles(f Frame) []obstacle {
 }
 
 func bestPlace(marker box, width float64, f Frame, obstacles []obstacle) (best box, lowest float64) {
-	lowest = forbidden
+	lowest = tooCostly
 	// A label may jut out of the top a little, where there is no axis.
 	ceiling := f.Height + f.TextHeight/2
 	for rank, side := range sides {
-		gap := f.TextHeight / 2
+		gap := f.TextHeight / 2.5
 		if side[0] != 0 && side[1] != 0 {
 			gap = f.TextHeight / 3.5
 		}
