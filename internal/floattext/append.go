@@ -8,6 +8,7 @@ import (
 	"math/bits"
 	"slices"
 	"strconv"
+	"sync"
 )
 
 const (
@@ -23,14 +24,15 @@ func Append(dst []byte, v float64) []byte {
 	if fraction == 0 || exponent == 0 || exponent == 0x7ff {
 		return strconv.AppendFloat(dst, v, 'g', -1, 64)
 	}
+	tables.Do(fillTables)
 	digits, power := shortest(fraction|1<<52, exponent-1075)
 	_, short := bits.Sub64(digits, 1e16, 0)
 	digits *= 1 + 9*short
 	power += 16 - int(short) // now that of the first of 17 digits
 
-	head := digits / 1e8
+	head := uint32(digits / 1e8)
 	first := byte(head/1e8) + '0'
-	middle, last := spread(head%1e8), spread(digits%1e8)
+	middle, last := spread(head%1e8), spread(uint32(digits%1e8))
 	rest := 16 - bits.LeadingZeros64(last)/8 // significant digits after the first
 	if last == 0 {
 		rest = 8 - bits.LeadingZeros64(middle)/8
@@ -74,12 +76,22 @@ func Append(dst []byte, v float64) []byte {
 	return append(dst, 'e', sign, byte(size/10)+'0', byte(size%10)+'0')
 }
 
-// spread returns the eight digits of n, one in each byte and the first in the lowest. It halves the
-// groups of digits three times, dividing all groups by one multiplication.
-func spread(n uint64) uint64 {
-	fours := n/1e4 | n%1e4<<32
-	hundreds := fours * 10486 >> 20 & 0x0000007f0000007f
-	twos := hundreds | (fours-100*hundreds)<<16
-	tens := twos * 103 >> 10 & 0x000f000f000f000f
-	return tens | (twos-10*tens)<<8
+// spread returns the eight digits of n, one in each byte and the first in the lowest.
+func spread(n uint32) uint64 { return uint64(fourDigits[n/1e4]) | uint64(fourDigits[n%1e4])<<32 }
+
+// fourDigits holds the digits of each number below 10,000 as spread gives them.
+var fourDigits [1e4]uint32
+
+func fillDigits() {
+	for n := range uint32(len(fourDigits)) {
+		fourDigits[n] = n/1000 | n/100%10<<8 | n/10%10<<16 | n%10<<24
+	}
+}
+
+// The tables are filled on first use, to keep start-up short.
+var tables sync.Once
+
+func fillTables() {
+	fillPowers()
+	fillDigits()
 }

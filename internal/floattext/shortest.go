@@ -4,18 +4,13 @@ import (
 	"encoding/binary"
 	"math/big"
 	"math/bits"
-	"sync"
 )
 
 // The powers of ten that bring any normal float64 to 16 or 17 digits.
 const lowestPower, highestPower = -292, 324
 
-// powers holds the leading 128 bits of each power of ten, rounded up. It is filled on first use, to
-// keep start-up short.
-var (
-	powers     [highestPower - lowestPower + 1]struct{ hi, lo uint64 }
-	powersOnce sync.Once
-)
+// powers holds the leading 128 bits of each power of ten, rounded up.
+var powers [highestPower - lowestPower + 1]struct{ hi, lo uint64 }
 
 func fillPowers() {
 	one, ten := big.NewInt(1), big.NewInt(10)
@@ -52,7 +47,6 @@ func log2Pow10(k int) int { return k * 1741647 >> 19 }
 // zeros. The method is Giulietti's Schubfach. The mantissa has 53 bits and is not a power of two, so
 // that its neighbours are equally far away.
 func shortest(mantissa uint64, exponent int) (digits uint64, power int) {
-	powersOnce.Do(fillPowers)
 	power = exponent * 1262611 >> 22 // ⌊log₁₀ 2^exponent⌋
 	scale := powers[-power-lowestPower]
 	shift := uint(exponent+log2Pow10(-power)+1) & 63
