@@ -1,15 +1,22 @@
-// Package load reads a table from a file.
+// Package load reads a table from a file as people save it: separated or aligned text in any common
+// encoding, an Excel workbook or Parquet, each also packed with gzip. The format is found from the
+// content, never from the name.
+//
+// What a file leaves truly ambiguous is not guessed silently. It is an error or a warning that names
+// the cell and the option that settles it. A fault in one column is reported by
+// [table.Table.Column] when that column is asked for. Dates are read as days since 1970-01-01.
+//
+// The rules and the limits are in docs/input.md.
 package load
 
 import (
+	"bytes"
 	"context"
-	"encoding/csv"
-	"errors"
+	"fmt"
 	"io"
-	"math"
 	"os"
-	"strconv"
 
+	"github.com/autoinfl/autoinfl/internal/safetext"
 	"github.com/autoinfl/autoinfl/table"
 )
 
@@ -20,33 +27,51 @@ func File(ctx context.Context, path string, o Options) (*table.Table, error) {
 		return nil, err
 	}
 	defer file.Close()
-	return Read(ctx, file, o)
+	if info, err := file.Stat(); err == nil && info.IsDir() {
+		return nil, fmt.Errorf("%s is a folder, not a file", safetext.Terminal(path))
+	}
+	t, err := Read(ctx, file, o)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", safetext.Terminal(path), err)
+	}
+	return t, nil
 }
 
-// Read reads a table from a stream. So far it takes plain CSV only.
-func Read(_ context.Context, r io.Reader, _ Options) (*table.Table, error) {
-	records, err := csv.NewReader(r).ReadAll()
+// Read reads a table from a stream, such as standard input. It stops between reads once ctx is done.
+func Read(ctx context.Context, r io.Reader, o Options) (*table.Table, error) {
+	request, err := o.parse()
 	if err != nil {
 		return nil, err
 	}
-	if len(records) < 2 {
-		return nil, errors.New("the file has no data rows")
-	}
-	var columns []*table.Column
-	for j, name := range records[0] {
-		numbers, texts, numeric := make([]float64, len(records)-1), make([]string, len(records)-1), true
-		for i, record := range records[1:] {
-			if numbers[i] = math.NaN(); record[j] != "" && record[j] != "NA" {
-				texts[i] = record[j]
-				numbers[i], err = strconv.ParseFloat(record[j], 64)
-				numeric = numeric && err == nil
-			}
+	t, err := request.read(ctx, interruptible{ctx, r}, unreadPart(r), false)
+	return (*table.Table)(t), err
+}
+
+// unreadPart returns the rest of r for random access, or nil if r is only a stream.
+func unreadPart(r io.Reader) *io.SectionReader {
+	switch r := r.(type) {
+	case *bytes.Reader:
+		return io.NewSectionReader(r, r.Size()-int64(r.Len()), int64(r.Len()))
+	case *os.File:
+		info, err := r.Stat()
+		if err != nil || !info.Mode().IsRegular() {
+			return nil
 		}
-		if numeric {
-			columns = append(columns, table.Numbers(name, numbers))
-		} else {
-			columns = append(columns, table.Text(name, texts))
+		if at, err := r.Seek(0, io.SeekCurrent); err == nil && at < info.Size() {
+			return io.NewSectionReader(r, at, info.Size()-at)
 		}
 	}
-	return table.New(columns...)
+	return nil
+}
+
+type interruptible struct {
+	ctx    context.Context
+	reader io.Reader
+}
+
+func (r interruptible) Read(p []byte) (int, error) {
+	if err := r.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return r.reader.Read(p)
 }

@@ -1,12 +1,24 @@
 package load
 
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/autoinfl/autoinfl/internal/cells"
+	"github.com/autoinfl/autoinfl/internal/delimited"
+)
+
 // Options settle what a file leaves ambiguous. The zero value detects everything. Messages name each
 // option by the command's flag for it, such as --date-order for DateOrder.
 type Options struct {
 	// Sheet is the name of a workbook's sheet, or its position from 1.
 	Sheet string
-	// Separator is the character between cells, or "comma", "semicolon", "tab" or "space". A space
-	// stands for any run of blanks.
+	// Separator is the character between cells, or "comma", "semicolon", "tab", "pipe" or "space". A
+	// space stands for any run of blanks.
 	Separator string
 	// Decimal is the decimal mark: "." or ",", also spelled "point" and "comma".
 	Decimal string
@@ -20,4 +32,80 @@ type Options struct {
 	TextColumns []string
 	// Missing lists marks of a missing value beyond the usual ones, such as "-999".
 	Missing []string
+}
+
+// Validate returns an error if an option has a value that no file could be read with. [File] and
+// [Read] check the same; it lets a caller tell wrong usage from a bad file.
+func (o Options) Validate() error {
+	_, err := o.parse()
+	return err
+}
+
+// request is the options as the readers take them.
+type request struct {
+	sheet     string
+	separator delimited.Separator
+	encoding  encoding.Encoding
+	settings  cells.Settings
+}
+
+func (o Options) parse() (*request, error) {
+	q := &request{sheet: o.Sheet, settings: cells.Settings{
+		DateOrder:   cells.Order(strings.ToLower(o.DateOrder)),
+		Skip:        o.Skip,
+		TextColumns: asInCells(o.TextColumns),
+		Missing:     asInCells(o.Missing),
+	}}
+	if separator := character(o.Separator); separator != "" {
+		var ok bool
+		if q.separator, ok = delimited.SeparatorOf(separator[0]); !ok || len(separator) > 1 {
+			return nil, fmt.Errorf("--separator is %q, but must be comma, semicolon, tab, pipe, space or a sign such as :", o.Separator)
+		}
+	}
+	switch mark := character(o.Decimal); mark {
+	case "":
+	case ".", ",":
+		q.settings.Decimal = mark[0]
+	default:
+		return nil, fmt.Errorf("--decimal is %q, but must be point or comma", o.Decimal)
+	}
+	if order := q.settings.DateOrder; order != "" && !slices.Contains(cells.Orders[:], order) {
+		return nil, fmt.Errorf("--date-order is %q, but must be dmy, mdy or ymd", o.DateOrder)
+	}
+	if o.Skip < 0 {
+		return nil, fmt.Errorf("--skip is %d, but cannot be negative", o.Skip)
+	}
+	var err error
+	if q.encoding, err = delimited.EncodingNamed(o.Encoding); err != nil {
+		return nil, fmt.Errorf("--encoding: %w", err)
+	}
+	return q, nil
+}
+
+// character returns the character that a name stands for, or else the name.
+func character(name string) string {
+	switch strings.ToLower(name) {
+	case "comma":
+		return ","
+	case "point", "dot":
+		return "."
+	case "semicolon":
+		return ";"
+	case "tab", `\t`:
+		return "\t"
+	case "pipe":
+		return "|"
+	case "space":
+		return " "
+	}
+	return name
+}
+
+// asInCells copies texts, trimmed and composed as cells are.
+func asInCells(texts []string) []string {
+	var out []string
+	for _, text := range texts {
+		out = append(out, norm.NFC.String(strings.TrimSpace(text)))
+	}
+	return out
 }

@@ -1,0 +1,132 @@
+package cells
+
+import (
+	"encoding/binary"
+	"math"
+	"math/bits"
+	"strconv"
+)
+
+// NoMark, as a decimal mark, leaves every number with a fraction to be judged as a word.
+const NoMark = '0'
+
+var powersOfTen = [...]float64{
+	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,
+}
+
+// ScanShort is the quick case of [ScanPlain]: a number without exponent that ends within the eight
+// bytes of window, which hold the text in little-endian order. It has no branch that depends on the
+// sign or the length. A size of 0 means that ScanPlain must decide, as it must if an "e" follows.
+func ScanShort(window uint64, mark byte) (value float64, size int, padded uint8) {
+	const each = 0x0101010101010101
+	negative := (window&0xff ^ '-' - 1) >> 63
+	digits := window ^ '0'*each
+	others := (digits + 0x76*each | digits) & (0x80 * each) &^ (negative << 7)
+	digits &^= negative * 0xff
+	whole := uint(bits.TrailingZeros64(others)) &^ 7 // in bits, as are all lengths here
+	start := uint(negative * 8)
+	if whole == start || whole == 64 || whole > start+8 && byte(digits>>(start&63)) == 0 {
+		return 0, 0, 0
+	}
+	end, length, decimals := whole, whole, uint(0)
+	if byte(window>>(whole&63)) == mark {
+		end = uint(bits.TrailingZeros64(others&(others-1))) &^ 7
+		if end == 64 || end == whole+8 {
+			return 0, 0, 0
+		}
+		below := uint64(1)<<(whole&63) - 1
+		digits = digits&below | digits>>8&^below
+		length = end - 8
+		decimals = (length - whole) / 8
+	}
+	digits <<= (64 - length) & 63
+	if digits>>56 == 0 {
+		padded = uint8(decimals)
+	}
+	digits = digits * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
+	digits = digits * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
+	digits = digits * (10000<<32 + 1) >> 32
+	// Both operands are exact, so the quotient is correctly rounded.
+	value = float64(int64(digits)) / powersOfTen[decimals&7]
+	return math.Float64frombits(math.Float64bits(value) | negative<<63), int(end / 8), padded
+}
+
+// Window returns the first eight bytes of text for [ScanShort].
+func Window(text []byte) uint64 { return binary.LittleEndian.Uint64(text) }
+
+// ScanPlain reads the plain number that text starts with, to the same bits as strconv.ParseFloat,
+// and returns its size in bytes, or 0 if there is none. If its fraction ends in a zero, padded is the
+// number of decimals.
+//
+// A number is plain if nothing is lost by forgetting its spelling. So 007, +5, 2E10 and whole numbers
+// of more than 15 digits, which may all be labels, are not.
+func ScanPlain(text []byte, mark byte) (value float64, size int, padded uint8) {
+	start := 0
+	if len(text) > 0 && text[0] == '-' {
+		start = 1
+	}
+	mantissa, end := scanDigits(text, start, 0)
+	whole, decimals := end-start, 0
+	if end+1 < len(text) && text[end] == mark && isDigit(text[end+1]) {
+		first := end + 1
+		mantissa, end = scanDigits(text, first, mantissa)
+		decimals = end - first
+	}
+	if whole+decimals == 0 || whole > 1 && text[start] == '0' || whole > 15 && decimals == 0 {
+		return 0, 0, 0
+	}
+	if after := skipExponent(text, end, decimals > 0); after > end {
+		value, size = parseSlowly(text[:after], mark)
+		return value, size, 0
+	}
+	if text[end-1] == '0' {
+		padded = uint8(min(decimals, math.MaxUint8))
+	}
+	if whole+decimals > 19 || mantissa > 1<<53 {
+		value, size = parseSlowly(text[:end], mark)
+		return value, size, padded
+	}
+	value = float64(int64(mantissa)) / powersOfTen[decimals]
+	return math.Float64frombits(math.Float64bits(value) | uint64(start)<<63), end, padded
+}
+
+func isDigit(c byte) bool { return c-'0' <= 9 }
+
+func scanDigits(text []byte, i int, number uint64) (uint64, int) {
+	for ; i < len(text) && isDigit(text[i]); i++ {
+		number = 10*number + uint64(text[i]-'0')
+	}
+	return number, i
+}
+
+func skipExponent(text []byte, at int, signOptional bool) int {
+	if at+1 >= len(text) || text[at]|0x20 != 'e' {
+		return at
+	}
+	first := at + 1
+	if text[first] == '+' || text[first] == '-' {
+		first++
+	} else if !signOptional {
+		return at
+	}
+	if _, end := scanDigits(text, first, 0); end > first {
+		return end
+	}
+	return at
+}
+
+func parseSlowly(text []byte, mark byte) (value float64, size int) {
+	if mark == ',' {
+		text = append(make([]byte, 0, 32), text...)
+		for i, c := range text {
+			if c == ',' {
+				text[i] = '.'
+			}
+		}
+	}
+	value, err := strconv.ParseFloat(string(text), 64)
+	if err != nil {
+		return 0, 0
+	}
+	return value, len(text)
+}
