@@ -17,6 +17,14 @@ func Exp(x float64) float64 {
 	return math.Exp(x)
 }
 
+// Expm1 returns eˣ − 1. Unlike math.Expm1, it is finite wherever Exp is.
+func Expm1(x float64) float64 {
+	if x > 709 {
+		return Exp(x)
+	}
+	return math.Expm1(x)
+}
+
 // Log returns log x. Unlike math.Log on amd64, it is right for subnormal x.
 func Log(x float64) float64 {
 	if x < smallestNormal {

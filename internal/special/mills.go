@@ -45,6 +45,12 @@ func rightMills(n int, x float64) float64 {
 // its derivatives are the higher cumulants. Successive moments have the ratios
 // rₖ = k/(rₖ₊₁ − x).
 func leftMills(n int, x float64) float64 {
+	if n > cachedMillsOrder && !math.IsInf(x, 0) {
+		// High cumulants cancel too. Each order of the series costs 2·log₂|x| bits.
+		precision := uint(128 + 2*n*(math.Ilogb(x)+1))
+		c, _ := millsSeries(x, preciseMills(x, precision), n+1)[n].Float64()
+		return c * factorial(n)
+	}
 	moments := make([]float64, n+2) // moment k over k!
 	ratio := 0.0
 	for k := 2*n + 24; k > 0; k-- {
@@ -100,24 +106,27 @@ var sharedMillsTable = sync.OnceValue(func() *[millsNodes][]float64 {
 // millsTable returns the Taylor coefficients of λ at each node. The series at
 // one node gives the value at the next, which is the stable direction.
 func millsTable(terms int) *[millsNodes][]float64 {
-	number := func(x float64) *big.Float { return big.NewFloat(x).SetPrec(uint(128 + 3*terms)) }
-	value := number(0)
-	for k := 8 * terms; k > 0; k-- {
-		value.Quo(number(float64(k)), value.Sub(value, number(firstMillsNode)))
-	}
-	value.Sub(value, number(firstMillsNode))
-
+	value := preciseMills(firstMillsNode, uint(128+3*terms))
 	var table [millsNodes][]float64
 	for node := range table {
 		c := millsSeries(firstMillsNode+float64(node)*millsSpacing, value, terms)
 		table[node] = make([]float64, terms)
-		value = number(0)
+		value = new(big.Float).SetPrec(value.Prec())
 		for k := terms - 1; k >= 0; k-- {
 			table[node][k], _ = c[k].Float64()
-			value.Add(value.Mul(value, number(millsSpacing)), c[k])
+			value.Add(value.Mul(value, big.NewFloat(millsSpacing)), c[k])
 		}
 	}
 	return &table
+}
+
+// preciseMills returns λ(x) for x ≤ firstMillsNode, by the continued fraction.
+func preciseMills(x float64, precision uint) *big.Float {
+	value, point := new(big.Float).SetPrec(precision), big.NewFloat(x)
+	for k := 2 * precision; k > 0; k-- {
+		value.Quo(big.NewFloat(float64(k)), value.Sub(value, point))
+	}
+	return value.Sub(value, point)
 }
 
 // millsSeries expands λ about x, where it has the given value.

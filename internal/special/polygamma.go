@@ -2,17 +2,6 @@ package special
 
 import "math"
 
-// Lgamma returns log|Γ(x)|, which is +Inf at the poles and at ±Inf.
-func Lgamma(x float64) float64 {
-	if size := math.Abs(x); size < smallestNormal {
-		return -Log(size)
-	} else if size > math.MaxFloat64 {
-		return size
-	}
-	value, _ := math.Lgamma(x)
-	return value
-}
-
 // Polygamma returns ψₙ(x), derivative n+1 of log Γ; n = 0 is the digamma
 // function. At ±0 it is the limit from that side. At a negative integer it is
 // +Inf for odd n and NaN for even n, where the two sides disagree.
@@ -21,6 +10,8 @@ func Polygamma(n int, x float64) float64 {
 	switch {
 	case x > 0 && n == 0:
 		return digamma(x)
+	case x > 0 && n == 1:
+		return trigamma(x)
 	case x > 0:
 		return positivePolygamma(n, x)
 	case math.IsNaN(x) || math.IsInf(x, -1):
@@ -83,6 +74,20 @@ func digammaFromRoot(x float64) float64 {
 		sum += 1 / ((x + k) * (root + k))
 	}
 	return gap/root/x + (gap*sum + math.Log1p(gap/far))
+}
+
+// trigamma is positivePolygamma for n = 1, which needs no guard against overflow.
+func trigamma(x float64) float64 {
+	shift := max(0, math.Ceil(asymptoticFrom-x))
+	r, series := 1/(x+shift), 0.0
+	for j := len(bernoulliOverIndex) - 1; j >= 0; j-- {
+		series = series*(r*r) + float64(2*j+2)*bernoulliOverIndex[j]
+	}
+	sum := r + r*r*(0.5+r*series)
+	for k := shift - 1; k >= 0; k-- {
+		sum += 1 / ((x + k) * (x + k))
+	}
+	return sum
 }
 
 // positivePolygamma evaluates (-1)ⁿ⁺¹·n!/xⁿ⁺¹·Σₖ (x/(x+k))ⁿ⁺¹ for n ≥ 1 and
