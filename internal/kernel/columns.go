@@ -19,7 +19,7 @@ func QuadForm(dst []float64, cols [][]float64, c []float64) {
 // Cross adds Σ_{r<n} left[i][r]·right[j][r] to out[i·stride+j] for all i and j.
 // The stride is at least len(right), and out must not overlap any column.
 func Cross(out []float64, stride int, left, right [][]float64, n int) {
-	checkedCross(out, stride, left, right, n, false)
+	cross(out, stride, left, right, n, false)
 }
 
 // Gram is Cross for len(left) = len(right), but only for j ≤ i. Anything may be
@@ -28,10 +28,13 @@ func Gram(out []float64, stride int, left, right [][]float64, n int) {
 	if len(left) != len(right) {
 		panic("kernel: Gram needs as many left columns as right")
 	}
-	checkedCross(out, stride, left, right, n, true)
+	cross(out, stride, left, right, n, true)
 }
 
-func checkedCross(out []float64, stride int, left, right [][]float64, n int, lower bool) {
+// bandHeight is the most rows of out that band can keep in registers.
+var bandHeight = [...]int{pureGo: 2, avx2: 3, avx512: 4}
+
+func cross(out []float64, stride int, left, right [][]float64, n int, lower bool) {
 	if n < 0 {
 		panic("kernel: negative number of rows")
 	}
@@ -41,5 +44,12 @@ func checkedCross(out []float64, stride int, left, right [][]float64, n int, low
 	needColumns(n, left)
 	needColumns(n, right)
 	needMatrix(out, stride, len(left), len(right))
-	cross(out, stride, left, right, n, lower)
+	height := bandHeight[active]
+	for top := 0; top < len(left); top += height {
+		bottom, columns := min(top+height, len(left)), right
+		if lower {
+			columns = right[:bottom]
+		}
+		band(out[top*stride:], stride, left[top:bottom], columns, n, lower)
+	}
 }

@@ -34,21 +34,16 @@ func quadFormGo(dst []float64, cols [][]float64, c []float64) {
 	}
 }
 
-// crossGo works in 2×2 blocks. With lower, it skips those above the diagonal.
-func crossGo(out []float64, stride int, left, right [][]float64, n int, lower bool) {
-	for i := 0; i < len(left); i += 2 {
-		height, width := min(2, len(left)-i), len(right)
-		if lower {
-			width = i + height
-		}
-		j := 0
-		for ; height == 2 && j+2 <= width; j += 2 {
-			addBlockGo(out[i*stride+j:], stride, left[i][:n], left[i+1], right[j], right[j+1])
-		}
-		for ; j < width; j++ {
-			for k := i; k < i+height; k++ {
-				out[k*stride+j] += dotGo(left[k][:n], right[j])
-			}
+// bandGo updates one or two rows of out in 2×2 blocks. It does not trim the
+// block on the diagonal, which would save one product in four.
+func bandGo(out []float64, stride int, left, right [][]float64, n int, _ bool) {
+	j := 0
+	for ; len(left) == 2 && j+2 <= len(right); j += 2 {
+		addBlockGo(out[j:], stride, left[0][:n], left[1], right[j], right[j+1])
+	}
+	for ; j < len(right); j++ {
+		for i, column := range left {
+			out[i*stride+j] += dotGo(column[:n], right[j])
 		}
 	}
 }

@@ -16,7 +16,7 @@ func expGo(dst, a []float64) {
 func expm1Go(dst, a []float64) {
 	a = a[:len(dst)]
 	for i := range dst {
-		dst[i] = math.Expm1(a[i])
+		dst[i] = special.Expm1(a[i])
 	}
 }
 
