@@ -10,13 +10,14 @@
 // between backquotes. The constant pi and these functions are known:
 //
 //	exp expm1 log log1p log2 log10 sqrt logistic softplus
-//	abs pos min max ifelse(condition, x, y)
-//	sin cos tan atan sinh cosh tanh asinh
+//	log1mexp(x) = log(1 - exp(x))   logaddexp(x, y) = log(exp(x) + exp(y))
+//	abs pos min max ifelse(condition, x, y) hypot(x, y)
+//	sin cos tan atan sinh cosh tanh sech asinh logcosh
 //	erf erfc normcdf lognormcdf studentcdf(df, x)
 //	lgamma digamma trigamma polygamma(n, x) lbeta(a, b) gammainc(a, x) betainc(a, b, x)
 //
-// Derivatives also use dlognormcdf(n, x), dgammainc(n, a, x) and dbetainc(n, m, a, b, x), whose
-// leading arguments count derivatives in x, in a, and in a and b.
+// Derivatives also use dlogistic(x), and dlognormcdf(n, x), dlbeta(n, a, b), dgammainc(n, a, x) and
+// dbetainc(n, m, a, b, x), whose leading arguments count derivatives in the arguments that follow.
 //
 // # Simplification
 //
@@ -50,10 +51,15 @@ type node struct {
 
 const sizeCap = 1 << 28
 
+var zero, one = Const(0), Const(1)
+
 // Const returns a number.
 func Const(value float64) Expr {
-	if value == 0 {
+	switch {
+	case value == 0:
 		value = 0 // −0 is the same node
+	case math.IsNaN(value):
+		value = math.NaN() // and so is every NaN
 	}
 	return Expr{unique.Make(node{bits: math.Float64bits(value), size: 1})}
 }

@@ -109,12 +109,13 @@ func (p *printer) binds(e Expr) int {
 func (p *printer) need(e Expr, position int) int {
 	row := e.node().row
 	_, numbered := e.arg(0).Number()
+	factor, _ := splitFactor(e.arg(position))
 	switch {
 	case row.Binds == 0, p.latex && (row.Name == op.Div || row.Name == op.Pow && position == 1):
 		return 0
 	case row.Binds == op.Power:
 		return op.Atom
-	case row.Binds == op.Negation, row.Name == op.Mul && numbered:
+	case row.Binds == op.Negation, row.Name == op.Mul && numbered && (position == 0 || factor == 1):
 		return op.Product // the simplifier takes the factor back out of a product or quotient
 	case position == 1 || row.Binds == op.Comparison:
 		return row.Binds + 1

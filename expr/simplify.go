@@ -32,6 +32,18 @@ func simplify(name string, args []Expr) Expr {
 		if x.is(op.Exp) {
 			return x.Pow(Const(0.5))
 		}
+	case op.LogAddExp:
+		if x.equals(0) || args[1].equals(0) {
+			return Call(op.Softplus, x.Add(args[1]))
+		}
+	case op.DLogistic, op.Sech, op.Abs: // even functions
+		if x.is(op.Neg) {
+			return Call(name, x.arg(0))
+		}
+	case op.Tanh:
+		if c, _ := splitFactor(x); c < 0 {
+			return Call(name, x.Neg()).Neg()
+		}
 	case op.IfElse:
 		return simplifyChoice(x, args[1], args[2])
 	}
@@ -41,7 +53,7 @@ func simplify(name string, args []Expr) Expr {
 // splitFactor writes e as c × rest. The rest of a constant is 1.
 func splitFactor(e Expr) (c float64, rest Expr) {
 	if value, ok := e.Number(); ok {
-		return value, Const(1)
+		return value, one
 	}
 	if e.is(op.Neg) {
 		return -1, e.arg(0)
@@ -59,9 +71,11 @@ func scaled(c float64, e Expr) Expr {
 	inner, rest := splitFactor(e)
 	switch product := c * inner; {
 	case c == 0:
-		return Const(0)
+		return zero
 	case rest.equals(1):
 		return Const(product)
+	case (product == 0 || math.IsInf(product, 0)) && !math.IsInf(c, 0) && !math.IsInf(inner, 0):
+		return intern(op.Lookup(op.Mul), Const(c), e) // the rest may bring the product back in range
 	case product == 1:
 		return rest
 	case product == -1:
@@ -85,6 +99,10 @@ func simplifySum(x, y Expr) Expr {
 		return x.Sub(scaled(-cy, restY))
 	case cx == -1:
 		return y.Sub(restX)
+	case x.equals(1):
+		return oneFrom(y, 1)
+	case y.equals(1):
+		return oneFrom(x, 1)
 	}
 	return Expr{}
 }
@@ -101,33 +119,54 @@ func simplifyDifference(x, y Expr) Expr {
 		return scaled(cx-cy, restX)
 	case cy < 0:
 		return x.Add(scaled(-cy, restY))
-	case x.is(op.Exp) && y.equals(1):
-		return Call("expm1", x.arg(0))
-	case x.equals(1) && y.is(op.Exp):
-		return Call("expm1", y.arg(0)).Neg()
-	case x.equals(1) && isSymmetricCDF(y):
-		return Call(y.Op(), y.arg(0).Neg())
+	case x.equals(1):
+		return oneFrom(y, -1)
+	case y.equals(1):
+		if complement := oneFrom(x, -1); complement.Defined() {
+			return complement.Neg()
+		}
+	case x.is(op.Softplus) && x.arg(0) == y:
+		return Call(op.Softplus, y.Neg())
+	case y.is(op.Softplus) && y.arg(0) == x:
+		return Call(op.Softplus, x.Neg()).Neg()
 	}
 	return Expr{}
 }
 
-// isSymmetricCDF reports whether e is F(x) for an F with 1 − F(x) = F(−x).
-func isSymmetricCDF(e Expr) bool { return e.is(op.Logistic) || e.is(op.NormCDF) }
+// oneFrom returns 1 + sign × e in a form that does not cancel in the tail of e, if there is one.
+func oneFrom(e Expr, sign float64) Expr {
+	switch x := e.arg(0); {
+	case e.is(op.Erf):
+		return Call(op.Erfc, scaled(-sign, x))
+	case e.is(op.Tanh):
+		return scaled(2, Call(op.Logistic, scaled(2*sign, x)))
+	case sign > 0 && e.is(op.Expm1):
+		return Exp(x)
+	case sign > 0:
+	case e.is(op.Exp):
+		return Call(op.Expm1, x).Neg()
+	case e.is(op.Logistic) || e.is(op.NormCDF):
+		return Call(e.Op(), x.Neg())
+	}
+	return Expr{}
+}
 
 func simplifyProduct(x, y Expr) Expr {
 	cx, restX := splitFactor(x)
 	cy, restY := splitFactor(y)
 	switch {
 	case cx == 0 || cy == 0:
-		return Const(0)
+		return zero
 	case restX.equals(1):
 		return scaled(cx, y)
 	case restY.equals(1):
 		return scaled(cy, x)
 	case cx != 1 || cy != 1:
-		return scaled(cx*cy, restX.Mul(restY))
+		return scaled(cx, scaled(cy, restX.Mul(restY)))
 	case x == y:
 		return x.Pow(Const(2))
+	case x.is(op.Logistic) && y.is(op.Logistic) && x.arg(0) == y.arg(0).Neg():
+		return Call(op.DLogistic, x.arg(0))
 	case y.is(op.Div) && y.arg(0).equals(1):
 		return x.Div(y.arg(1))
 	case x.is(op.Div) && x.arg(0).equals(1):
@@ -149,17 +188,45 @@ func simplifyQuotient(x, y Expr) Expr {
 	case cy == -1:
 		return x.Div(restY).Neg()
 	case x == y:
-		return Const(1)
+		return one
 	case x.is(op.Exp) && y.is(op.Exp):
 		return Exp(x.arg(0).Sub(y.arg(0)))
 	}
-	if e, ok := onePlus(y); ok && e.is(op.Exp) {
-		if x == e {
-			return Call(op.Logistic, e.arg(0))
+	return asLogistic(x, y)
+}
+
+// asLogistic writes x/(1 + eᵘ)ⁿ and eᵃ/(eᵃ + eᵇ) in forms that do not overflow.
+func asLogistic(x, y Expr) Expr {
+	sum, n := y, one
+	if y.is(op.Pow) {
+		sum, n = y.arg(0), y.arg(1)
+	}
+	if e, ok := onePlus(sum); ok && e.is(op.Exp) {
+		share := Call(op.Logistic, e.arg(0).Neg())
+		if rest, found := otherOperand(x, op.Mul, e); found {
+			return rest.Mul(Call(op.Logistic, e.arg(0))).Mul(share.Pow(n.Sub(one)))
 		}
-		return x.Mul(Call(op.Logistic, e.arg(0).Neg()))
+		return x.Mul(share.Pow(n))
+	}
+	if rest, found := otherOperand(y, op.Add, x); found && x.is(op.Exp) {
+		if other, ok := exactLog(rest); ok {
+			return Call(op.Logistic, x.arg(0).Sub(other))
+		}
 	}
 	return Expr{}
+}
+
+// otherOperand writes e as the sum or product of part and rest.
+func otherOperand(e Expr, name string, part Expr) (rest Expr, ok bool) {
+	switch {
+	case e == part && name == op.Mul:
+		return one, true
+	case e.is(name) && e.arg(0) == part:
+		return e.arg(1), true
+	case e.is(name) && e.arg(1) == part:
+		return e.arg(0), true
+	}
+	return Expr{}, false
 }
 
 // isPowerOfTwo reports whether multiplying by 1/c is exactly dividing by c.
@@ -170,70 +237,25 @@ func isPowerOfTwo(c float64) bool {
 
 // onePlus writes e as 1 + rest.
 func onePlus(e Expr) (rest Expr, ok bool) {
-	switch {
-	case e.is(op.Add) && e.arg(0).equals(1):
-		return e.arg(1), true
-	case e.is(op.Add) && e.arg(1).equals(1):
-		return e.arg(0), true
-	case e.is(op.Sub) && e.arg(0).equals(1):
+	if e.is(op.Sub) && e.arg(0).equals(1) {
 		return e.arg(1).Neg(), true
 	}
-	return Expr{}, false
+	return otherOperand(e, op.Add, one)
 }
 
 func simplifyPower(x, y Expr) Expr {
+	n, constant := y.Number()
 	switch {
 	case y.equals(0) || x.equals(1):
-		return Const(1)
+		return one
 	case y.equals(1):
 		return x
 	case x.is(op.Exp):
 		return Exp(y.Mul(x.arg(0)))
 	case y.equals(0.5):
 		return Sqrt(x)
-	case y.equals(2) && x.is(op.Neg):
+	case constant && math.Mod(n, 2) == 0 && (x.is(op.Neg) || x.is(op.Abs)):
 		return x.arg(0).Pow(y)
-	}
-	return Expr{}
-}
-
-// hasExactLog reports whether e is positive and has a logarithm that outlives its underflow.
-func hasExactLog(e Expr) bool {
-	c, rest := splitFactor(e)
-	return c > 0 && (rest.is(op.Exp) || isSymmetricCDF(rest))
-}
-
-func simplifyLog(x Expr) Expr {
-	if rest, ok := onePlus(x); ok {
-		return Call(op.Log1p, rest)
-	}
-	switch x.Op() {
-	case op.Exp:
-		return x.arg(0)
-	case op.Logistic:
-		return Call(op.Softplus, x.arg(0).Neg()).Neg()
-	case op.NormCDF:
-		return Call("lognormcdf", x.arg(0))
-	case op.Mul, op.Div:
-		// One positive factor is enough: the other is then positive wherever the logarithm exists.
-		if hasExactLog(x.arg(0)) || hasExactLog(x.arg(1)) {
-			if x.is(op.Mul) {
-				return Log(x.arg(0)).Add(Log(x.arg(1)))
-			}
-			return Log(x.arg(0)).Sub(Log(x.arg(1)))
-		}
-	}
-	return Expr{}
-}
-
-func simplifyLog1p(x Expr) Expr {
-	switch {
-	case x.is(op.Exp):
-		return Call(op.Softplus, x.arg(0))
-	case x.is("expm1"):
-		return x.arg(0)
-	case x.is(op.Neg) && isSymmetricCDF(x.arg(0)):
-		return Log(Const(1).Sub(x.arg(0)))
 	}
 	return Expr{}
 }

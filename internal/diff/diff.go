@@ -16,6 +16,7 @@ import (
 // value is ready to use. Once the graphs outgrow the limit every result is 0 and Err says why.
 type Differ struct {
 	known map[task]expr.Expr
+	flat  map[task]bool // zeros, which can far outnumber the nodes built and so are forgotten
 	built int
 	err   error
 }
@@ -31,10 +32,16 @@ func (d *Differ) Err() error { return d.err }
 // By returns the derivative of e in each named variable in turn.
 func (d *Differ) By(e expr.Expr, names ...string) expr.Expr {
 	if d.known == nil {
-		d.known = map[task]expr.Expr{}
+		d.known, d.flat = map[task]expr.Expr{}, map[task]bool{}
 	}
 	for _, name := range names {
+		if len(d.flat) > limit.GraphSize.Most {
+			clear(d.flat)
+		}
 		e = d.once(e, name)
+	}
+	if d.err != nil {
+		return zero
 	}
 	return e
 }
@@ -55,7 +62,7 @@ func (d *Differ) once(e expr.Expr, name string) expr.Expr {
 		return one
 	}
 	args := e.Args()
-	if len(args) == 0 || d.err != nil {
+	if len(args) == 0 || d.err != nil || d.flat[task{e, name}] {
 		return zero
 	}
 	result, ok := d.known[task{e, name}]
@@ -67,11 +74,33 @@ func (d *Differ) once(e expr.Expr, name string) expr.Expr {
 		at.steps[i] = d.once(arg, name)
 		moves = moves || at.steps[i] != zero
 	}
-	if result = zero; moves {
-		result = d.apply(&at)
+	if !moves {
+		d.flat[task{e, name}] = true
+		return zero
 	}
+	result = d.chain(&at)
 	d.known[task{e, name}] = result
 	return result
+}
+
+// chain applies a rule inside the branch in which the arguments move. Where they are constant the rule
+// may not be finite, as for sqrt(pos(x)) at x < 0.
+func (d *Differ) chain(at *site) expr.Expr {
+	if at.row.Name == op.Pow && at.steps[0] != zero && at.steps[1] != zero {
+		// Each may have a branch of its own, and only the exponent needs a positive base.
+		base, exponent := *at, *at
+		base.steps[1], exponent.steps[0] = zero, zero
+		return d.chain(&base).Add(d.chain(&exponent))
+	}
+	for _, moving := range [...]int{1, 2} {
+		inner := *at
+		if condition := inner.enterBranch(moving); condition.Defined() {
+			args := []expr.Expr{condition, zero, zero}
+			args[moving] = d.chain(&inner)
+			return expr.Call(op.IfElse, args...)
+		}
+	}
+	return d.apply(at)
 }
 
 // site is a node with the differentials of its arguments.
@@ -80,6 +109,22 @@ type site struct {
 	node  expr.Expr
 	args  []expr.Expr
 	steps [op.MaxArgs]expr.Expr
+}
+
+// enterBranch returns a condition if every differential is zero, or is an ifelse on that condition that
+// is zero except in this argument. It then leaves that argument as each differential.
+func (at *site) enterBranch(moving int) (condition expr.Expr) {
+	for i, step := range at.steps[:len(at.args)] {
+		if step == zero {
+			continue
+		}
+		args := step.Args()
+		if step.Op() != op.IfElse || args[3-moving] != zero || condition.Defined() && args[0] != condition {
+			return expr.Expr{}
+		}
+		condition, at.steps[i] = args[0], args[moving]
+	}
+	return condition
 }
 
 func (d *Differ) apply(at *site) expr.Expr {

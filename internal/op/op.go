@@ -35,6 +35,18 @@ const (
 	Softplus = "softplus"
 	NormCDF  = "normcdf"
 	IfElse   = "ifelse"
+
+	Expm1      = "expm1"
+	Log1mExp   = "log1mexp"
+	LogAddExp  = "logaddexp"
+	DLogistic  = "dlogistic"
+	LogNormCDF = "lognormcdf"
+	Erf        = "erf"
+	Erfc       = "erfc"
+	Cosh       = "cosh"
+	Sech       = "sech"
+	Tanh       = "tanh"
+	LogCosh    = "logcosh"
 )
 
 // How tightly each kind of operation binds, as in R.
@@ -68,8 +80,8 @@ type Row struct {
 	// only argument is zero.
 	Kinked bool
 
-	Unary  func(dst, x []float64)    // vector kernels; without one, Value is called for each element
-	Binary func(dst, x, y []float64) //
+	Unary  func(dst, x []float64) // vector kernels; without one, Value is called for each element
+	Binary func(dst, x, y []float64)
 
 	Binds int    // precedence of an infix or prefix operation; 0 for a function
 	LaTeX string // #1, #2… are the arguments; empty for \operatorname{name}(…)

@@ -97,21 +97,38 @@ func (c *compiler) lower(e expr.Expr, ids map[expr.Expr]int) int {
 		args[i] = ids[operand]
 	}
 	x := args[0]
+	if e.Op() == op.LogAddExp && (c.vector[x] || c.vector[args[1]]) {
+		// Equal infinities have no difference.
+		gap := c.emit(op.IfElse, c.emit(op.Equal, x, args[1]), c.number(0), c.emit(op.Sub, x, args[1]))
+		return c.emit(op.Add, c.emit("max", x, args[1]), c.emit(op.Log1p, c.decay(gap)))
+	}
 	if !c.vector[x] {
 		return c.emit(e.Op(), args...)
 	}
+	zero, one, two := c.number(0), c.number(1), c.number(2)
+	larger := func() int { return c.emit(op.Div, one, c.emit(op.Add, one, c.decay(x))) } // logistic(|x|)
 	switch e.Op() {
 	case op.Softplus:
-		return c.emit(op.Add, c.emit("max", x, c.number(0)), c.emit(op.Log1p, c.decay(x)))
+		return c.emit(op.Add, c.emit("max", x, zero), c.emit(op.Log1p, c.decay(x)))
 	case op.Logistic:
-		one := c.number(1)
-		larger := c.emit(op.Div, one, c.emit(op.Add, one, c.decay(x)))
-		return c.emit(op.IfElse, c.emit("<", x, c.number(0)), c.emit(op.Mul, c.decay(x), larger), larger)
+		return c.emit(op.IfElse, c.emit("<", x, zero), c.emit(op.Mul, c.decay(x), larger()), larger())
+	case op.DLogistic:
+		return c.emit(op.Mul, c.emit(op.Mul, c.decay(x), larger()), larger())
+	case op.Sech:
+		return c.emit(op.Div, c.emit(op.Mul, two, c.decay(x)), c.emit(op.Add, one, c.power(c.decay(x), 2)))
+	case op.Tanh:
+		m := c.emit(op.Expm1, c.emit(op.Mul, c.number(-2), c.emit(op.Abs, x)))
+		negative := c.emit(op.Div, m, c.emit(op.Add, two, m))
+		return c.emit(op.IfElse, c.emit("<", x, zero), negative, c.emit(op.Neg, negative))
+	case op.Log1mExp:
+		near := c.emit(op.Log, c.emit(op.Neg, c.emit(op.Expm1, x)))
+		far := c.emit(op.Log1p, c.emit(op.Neg, c.emit(op.Exp, x)))
+		return c.emit(op.IfElse, c.emit(">", x, c.number(-math.Ln2)), near, far)
 	case op.Pow:
 		const longestChain = 32 // rounding grows with the exponent
 		if n, ok := operands[1].Number(); ok && n == math.Floor(n) && math.Abs(n) <= longestChain {
 			if n < 0 {
-				x = c.emit(op.Div, c.number(1), x)
+				x = c.emit(op.Div, one, x)
 			}
 			return c.power(x, int(math.Abs(n)))
 		}

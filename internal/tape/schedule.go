@@ -61,6 +61,8 @@ var (
 // schedule chooses an instruction for each value that the results need, and gives out registers.
 func (c *compiler) schedule(results []int, vectors, scalars int) *Program {
 	uses := make([]int, len(c.values))
+	// What is tested for equality is never fused, so that it has the same bits in every program.
+	compared := make([]bool, len(c.values))
 	for _, id := range results {
 		uses[id]++
 	}
@@ -68,6 +70,7 @@ func (c *compiler) schedule(results []int, vectors, scalars int) *Program {
 		if v := c.values[id]; v.row != nil && uses[id] > 0 {
 			for _, arg := range v.args[:v.row.Arity()] {
 				uses[arg]++
+				compared[arg] = compared[arg] || compared[id] || v.row.Name == op.Equal || v.row.Name == "!="
 			}
 		}
 	}
@@ -75,7 +78,7 @@ func (c *compiler) schedule(results []int, vectors, scalars int) *Program {
 	chosen := make([]instruction, len(c.values))
 	for id := len(c.values) - 1; id >= 0; id-- {
 		if c.values[id].row != nil && uses[id] > 0 {
-			chosen[id] = c.choose(id, uses)
+			chosen[id] = c.choose(id, uses, !compared[id])
 		}
 	}
 	a := allocator{compiler: c, program: p, uses: uses, register: map[int]int{}}
@@ -99,15 +102,15 @@ func (c *compiler) schedule(results []int, vectors, scalars int) *Program {
 
 // choose returns an instruction whose operands are still value numbers. It takes over a product that
 // only this sum uses.
-func (c *compiler) choose(id int, uses []int) instruction {
+func (c *compiler) choose(id int, uses []int, mayFuse bool) instruction {
 	v := c.values[id]
 	in := instruction{row: v.row, dst: id, args: v.args, arity: v.row.Arity()}
 	x, y := v.args[0], v.args[1]
 	switch name := v.row.Name; {
 	case !c.vector[id]:
-	case name == op.Add && c.vector[x] && c.fusible(y, uses):
+	case mayFuse && name == op.Add && c.vector[x] && c.fusible(y, uses):
 		return c.fuse(in, y, x, uses)
-	case name == op.Add && c.vector[y] && c.fusible(x, uses):
+	case mayFuse && name == op.Add && c.vector[y] && c.fusible(x, uses):
 		return c.fuse(in, x, y, uses)
 	case scalarOnRight[name] != nil && !c.vector[y]:
 		in.form, in.kernel, in.arity, in.scalar = withScalar, scalarOnRight[name], 1, y
