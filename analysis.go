@@ -1,3 +1,161 @@
 package autoinfl
 
-type analysis struct{}
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/autoinfl/autoinfl/geometry"
+	"github.com/autoinfl/autoinfl/internal/bind"
+	"github.com/autoinfl/autoinfl/internal/expect"
+	"github.com/autoinfl/autoinfl/internal/influence"
+	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/limit"
+	"github.com/autoinfl/autoinfl/internal/manifold"
+	"github.com/autoinfl/autoinfl/measures"
+	"github.com/autoinfl/autoinfl/schemes"
+)
+
+// analysis is what stands behind a result.
+type analysis struct {
+	influence.Point
+	fitted    *Fitted
+	settings  settings
+	perturbed *bind.Perturbed
+	objective influence.Objective
+	metric    *influence.Metric
+	measures  *influence.Measures
+}
+
+func (f *Fitted) perturb(ctx context.Context, s schemes.Scheme, o settings) (*analysis, error) {
+	if o.confirm < 0 || o.calibrate < 0 || o.integration.Draws < 0 {
+		return nil, errors.New("a number of refits, replicates or draws is negative")
+	}
+	if o.objective == nil {
+		o.objective = measures.Displacement{}
+	}
+	how := o.integration
+	p, err := f.model.Perturb(s, o.design, expect.Options{Method: string(how.Method), Draws: how.Draws, Seed: how.Seed})
+	if err = cmp.Or(err, limit.Replicates.Check(o.calibrate)); err != nil {
+		return nil, err
+	}
+	if err := p.CheckNull(ctx, f.estimate, f.y); err != nil {
+		return nil, err
+	}
+	a := &analysis{Point: influence.Point{Model: p.Model, Estimate: f.estimate, Y: f.y}, fitted: f, settings: o, perturbed: p}
+	if f.refitted {
+		a.Use = likelihood.Replicates
+	}
+	if a.objective, err = resolve(p, o.objective); err != nil {
+		return nil, fmt.Errorf("the objective: %w", err)
+	}
+	if s.Rescale {
+		a.Model, err = manifold.Rescale(ctx, p.Model, f.estimate.Theta)
+	}
+	return a, err
+}
+
+func resolve(p *bind.Perturbed, objective measures.Objective) (influence.Objective, error) {
+	switch o := objective.(type) {
+	case measures.LogLikRatio:
+		return influence.Ratio{}, nil
+	case measures.Displacement:
+		return displacement(p.Of, o)
+	case measures.Function:
+		var f influence.Function
+		var errs [2]error
+		if !o.Theta.Defined() && o.Row == nil {
+			return nil, errors.New("it is empty")
+		}
+		if o.Theta.Defined() {
+			f.Theta, errs[0] = p.Of.OfTheta(o.Theta)
+		}
+		if o.Row != nil {
+			f.Summand, errs[1] = p.Summand(o.Row)
+		}
+		return f, cmp.Or(errs[:]...)
+	}
+	return nil, fmt.Errorf("it must be one of the types of package measures, not %T", objective)
+}
+
+func displacement(m *bind.Model, o measures.Displacement) (influence.Objective, error) {
+	d := influence.Displacement{Expected: o.Expected}
+	if len(m.Parameters) == 0 {
+		return nil, errors.New("a model without parameters has no likelihood displacement")
+	}
+	chosen, err := m.Select(o.Params)
+	if slices.Sort(chosen); len(o.Params) > 0 && len(slices.Compact(slices.Clone(chosen))) < len(m.Parameters) {
+		d.Interest = func(theta []float64, held []int) (values []float64, gradients [][]float64) {
+			for _, j := range chosen {
+				value, gradient := m.Value(j, theta, held)
+				values, gradients = append(values, value), append(gradients, gradient)
+			}
+			return values, gradients
+		}
+	}
+	return d, err
+}
+
+func (a *analysis) result() *Result {
+	m, s := a.metric, a.measures
+	r := &Result{
+		Fit: a.fitted.Summary(), Scheme: a.perturbed.Scheme.Name, Objective: a.settings.objective.String(),
+		FirstOrder: s.FirstOrder, FIMax: s.FIMax, Eigenvalues: s.Eigen.Values, Warnings: a.fitted.Warnings(), analysis: a,
+		Geometry: Geometry{
+			Verdict: Rescaled, Rank: len(m.Diagonal) - len(m.Dependent), Diagonal: m.Orthogonal, RandomDesign: a.perturbed.Random,
+			Method: m.Method, Error: max(m.MetricError, m.ThirdError), Checks: geometry.Checks{Mass: m.Mass, MeanScore: m.MeanScore, Information: m.Information},
+		},
+		Components: Components{
+			Unit: a.perturbed.Unit(), G: m.Diagonal, T: m.T.Diagonal(), Gamma0: m.Connection(0).Diagonal(),
+			Grad: s.Gradient, C: s.C, B: s.B, FI: s.FI, SI: s.SI, SSI: s.SSI, HMax: s.Eigen.Vector,
+		},
+	}
+	id, omega, cluster := a.perturbed.Labels()
+	r.Components.ID, r.Components.Omega, r.Components.Cluster = id, omega, cluster
+	if m.Appropriate {
+		r.Geometry.Verdict = Appropriate
+	} else if m.Singular() {
+		r.Geometry.Verdict, r.Geometry.Redundant = Singular, r.redundant()
+	}
+	if values := r.Eigenvalues; len(values) > 1 {
+		r.RepeatedEigenvalue = values[1]*values[1] >= (1-2e-6)*values[0]*values[0]
+	}
+	r.addWarnings()
+	return r
+}
+
+// name names one component in a message.
+func (r *Result) name(i int) string {
+	c := &r.Components
+	if _, local := r.analysis.perturbed.Owner(i); !local {
+		return c.ID.At(i)
+	}
+	if c.Omega != nil {
+		return fmt.Sprintf("%s of %s %s", c.Omega.At(i), c.Unit, c.ID.At(i))
+	}
+	return c.Unit + " " + c.ID.At(i)
+}
+
+// redundant names an ω if all its components are redundant, and otherwise those that are.
+func (r *Result) redundant() (names []string) {
+	p, dependent := r.analysis.perturbed, r.analysis.metric.Dependent
+	counts := make([]int, len(p.Local))
+	for _, i := range dependent {
+		if _, local := p.Owner(i); local {
+			counts[i%len(counts)]++
+		}
+	}
+	for a, count := range counts {
+		if count == p.Owners() {
+			names = append(names, p.Local[a])
+		}
+	}
+	for _, i := range dependent {
+		if _, local := p.Owner(i); !local || counts[i%len(counts)] < p.Owners() {
+			names = append(names, r.name(i))
+		}
+	}
+	return names
+}

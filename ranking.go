@@ -2,8 +2,13 @@ package autoinfl
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
+
+	"github.com/autoinfl/autoinfl/internal/kernel"
+	"github.com/autoinfl/autoinfl/internal/parallel"
+	"github.com/autoinfl/autoinfl/internal/tape"
 )
 
 // Influence returns the signed measure whose size ranks the components: FI where ∇f ≠ 0, else SI,
@@ -44,4 +49,58 @@ func sortBySize(indices []int, values []float64) {
 	slices.SortFunc(indices, func(a, b int) int {
 		return cmp.Or(cmp.Compare(math.Abs(values[b]), math.Abs(values[a])), cmp.Compare(a, b))
 	})
+}
+
+// findStandOuts applies the simulated p-values if there are any, and else the usual rule of thumb.
+func (r *Result) findStandOuts() {
+	s := StandOuts{Measure: "|SI|"}
+	if r.Components.SI == nil {
+		s.Measure = "|C|"
+	} else if r.FirstOrder {
+		s.Measure = "FI"
+	}
+	values := r.Influence()
+	if adjusted := r.Components.PAdjusted; adjusted != nil {
+		s.Rule, s.Threshold = "an adjusted p-value of at most 0.05", significance
+		for i, p := range adjusted {
+			if p <= significance {
+				s.Indices = append(s.Indices, i)
+			}
+		}
+		sortBySize(s.Indices, values)
+	} else {
+		s.Rule, s.Threshold = "more than 2 standard deviations above the mean", meanPlusTwoSD(values)
+		s.Indices = above(values, s.Threshold)
+	}
+	r.StandOuts = s
+}
+
+const significance = 0.05
+
+// meanPlusTwoSD is taken over the sizes of the values. Differences that are rounding error do not count.
+func meanPlusTwoSD(values []float64) float64 {
+	var sums [2]float64
+	_ = parallel.Sum(context.Background(), sums[:], len(values), 1<<15, func(sum []float64, lo, hi int) error { // it cannot fail
+		var sizes [tape.Batch]float64
+		for part := range slices.Chunk(values[lo:hi], len(sizes)) {
+			kernel.Abs(sizes[:len(part)], part)
+			sum[0], sum[1] = sum[0]+kernel.Sum(sizes[:len(part)]), sum[1]+kernel.Dot(part, part)
+		}
+		return nil
+	})
+	n := float64(len(values))
+	mean := sums[0] / n
+	return mean + 2*math.Sqrt(max((sums[1]-n*mean*mean)/max(n-1, 1), 1e-12*mean*mean))
+}
+
+// above returns the indices whose size is above the bar, largest first.
+func above(values []float64, bar float64) []int {
+	var found []int
+	for i, v := range values {
+		if math.Abs(v) > bar {
+			found = append(found, i)
+		}
+	}
+	sortBySize(found, values)
+	return found
 }

@@ -1,5 +1,7 @@
 package autoinfl
 
+import "github.com/autoinfl/autoinfl/geometry"
+
 // Result is one scheme's analysis of one fit, in the paper's four steps: the fit, the geometry, the
 // verdict and the measures. Every number in it is finite.
 type Result struct {
@@ -74,15 +76,7 @@ type Geometry struct {
 	// Error is the largest estimated relative error of an expectation; a standard error for the Monte
 	// Carlo methods.
 	Error  float64
-	Checks Checks
-}
-
-// Checks holds the largest departures, over all units, from three identities that the expression as
-// written meets if it is a normalised density.
-type Checks struct {
-	Mass        float64 // |log ∫ exp(u) dy|
-	MeanScore   float64 // |E ∂u| / √g
-	Information float64 // |E ∂²u + g| / g
+	Checks geometry.Checks
 }
 
 // Labels names components without storing a string for each.

@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/autoinfl/autoinfl"
+	"github.com/autoinfl/autoinfl/geometry"
 )
 
 // RowNumbers labels components from 1.
@@ -85,7 +86,7 @@ func Full() *autoinfl.Result {
 	r.Scheme, r.Objective = "response", "dose"
 	r.Geometry.Verdict, r.Geometry.Diagonal, r.Geometry.RandomDesign = autoinfl.Rescaled, false, true
 	r.Geometry.Redundant = []string{}
-	r.Geometry.Checks = autoinfl.Checks{Mass: 1e-13, MeanScore: 2e-13, Information: 3e-13}
+	r.Geometry.Checks = geometry.Checks{Mass: 1e-13, MeanScore: 2e-13, Information: 3e-13}
 	r.FirstOrder, r.FIMax, r.RepeatedEigenvalue, r.Eigenvalues = true, 12.5, true, []float64{4, 4, -1.5}
 	r.Warnings = []autoinfl.Warning{{Code: "missing-rows", Message: "2 rows with missing values were dropped"}}
 	c := &r.Components

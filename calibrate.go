@@ -1,0 +1,100 @@
+package autoinfl
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/autoinfl/autoinfl/internal/bind"
+	"github.com/autoinfl/autoinfl/internal/calibrate"
+	"github.com/autoinfl/autoinfl/internal/influence"
+	"github.com/autoinfl/autoinfl/internal/kernel"
+	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/space"
+)
+
+// keptStatistics bounds the memory of a calibration, at 32 MB.
+const keptStatistics = 1 << 22
+
+func (r *Result) calibrate(ctx context.Context) error {
+	a := r.analysis
+	replicates := a.settings.calibrate
+	if replicates == 0 {
+		return nil
+	}
+	if a.metric.Singular() {
+		r.warn("not-calibrated", "a singular scheme has no FI or SI to calibrate")
+		return nil
+	}
+	draw, err := a.fitted.draw(ctx)
+	if err != nil {
+		return err
+	}
+	// The replicates' tables are checked on first use. Doing that here keeps it from depending on a race.
+	if _, err := a.Model.Field(ctx, &likelihood.State{Theta: a.Estimate.Theta}, likelihood.Replicates); err != nil {
+		return err
+	}
+	observed := slices.Clone(r.Influence())
+	kernel.Abs(observed, observed)
+	outcome, err := calibrate.Study{
+		Observed: observed, Replicates: replicates, Level: significance, Budget: keptStatistics,
+		NewWorker: func() calibrate.Replicate { return r.replicator(ctx, draw) },
+		Track:     func(total int) func(int) { return a.settings.tracker("simulating", total) },
+	}.Run(ctx)
+	if err != nil {
+		return fmt.Errorf("calibrating: %w", err)
+	}
+	r.Components.P, r.Components.PAdjusted, r.Components.Envelope = outcome.P, outcome.Adjusted, outcome.Envelope
+	r.Calibration = &Calibration{Replicates: replicates, Failed: outcome.Failed, Seed: a.settings.seed}
+	if outcome.Failed > 0 {
+		r.warn("failed-replicates", "%d of %d replicates failed and are left out of the p-values; the first: %v", outcome.Failed, replicates, outcome.Failure)
+	}
+	if outcome.Envelope == nil {
+		r.warn("few-replicates", "with fewer than 19 replicates no p-value can be as small as 0.05")
+	}
+	return nil
+}
+
+// replicator returns a function that simulates, refits and measures, in space of its own.
+func (r *Result) replicator(ctx context.Context, draw bind.Simulator) calibrate.Replicate {
+	a := r.analysis
+	fitter, source := a.fitted.model.NewFitter(), new(rand.PCG)
+	random, at, state := rand.New(source), influence.Point{Model: a.Model, Y: a.fitted.newResponse(), Use: likelihood.Replicates}, new(likelihood.State)
+	return func(b int) (_ []float64, err error) {
+		source.Seed(scramble(a.settings.seed), scramble(scramble(a.settings.seed)+uint64(b)))
+		if err := draw(ctx, at.Y, random); err != nil {
+			return nil, err
+		}
+		if at.Estimate, err = fitter.Refit(ctx, at.Y); err != nil {
+			return nil, err
+		}
+		state.Theta = at.Estimate.Theta
+		field, err := at.Model.Field(ctx, state, at.Use)
+		if err != nil {
+			return nil, err
+		}
+		metric := influence.Judge(field)
+		if metric.Singular() {
+			return nil, errors.New("the metric is singular")
+		}
+		derivatives, err := a.objective.Derivatives(ctx, at, !r.FirstOrder)
+		if err != nil {
+			return nil, err
+		}
+		statistics := influence.Statistic(metric, derivatives, r.FirstOrder)
+		if space.FirstNotFinite(statistics) >= 0 {
+			return nil, errors.New("a measure is not finite")
+		}
+		return statistics, nil
+	}
+}
+
+// scramble is the mixing function of SplitMix64. It gives neighbouring seeds unrelated streams.
+func scramble(x uint64) uint64 {
+	x += 0x9e3779b97f4a7c15
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}

@@ -1,0 +1,77 @@
+package expect
+
+import (
+	"errors"
+	"math"
+	"slices"
+)
+
+// A sum over more counts than longestSum hands over to an integral. By Poisson's summation formula
+// the two agree to rounding error for a summand that is smooth on the scale of a few counts, and a
+// gradual handover keeps it so.
+const (
+	longestSum      = 4096
+	longestBounded  = 1 << 20
+	handoverSpread  = 3.0
+	handoverWidth   = 24.0 // eight spreads
+	furthestKink    = 1e5
+	countsLogDepth  = 48
+	fewestExtraSums = 8
+)
+
+var errWideCount = errors.New("the count's distribution is too wide to sum, and not smooth enough to integrate")
+
+// summedShare is the part of the summand that is summed at this distance past the handover.
+func summedShare(distance float64) float64 {
+	return math.Erfc(distance/handoverSpread/math.Sqrt2) / 2
+}
+
+func (q *quadrature) sum(moments []float64) (accuracy, error) {
+	lo, hi := q.locator.extent(countsLogDepth)
+	main, longest := q.locator.peaks[0], float64(longestSum)
+	if !math.IsInf(q.top, 1) {
+		longest = longestBounded
+	}
+	stride := math.Ceil(max(fewestExtraSums, 2*main.scale))
+	for step := stride; lo > 0 && q.locator.at(lo) > main.height-countsLogDepth; step = math.Ceil(1.5 * step) {
+		lo = max(lo-step, 0)
+	}
+	for step := stride; hi < q.top && hi-lo <= longest && q.locator.at(hi) > main.height-countsLogDepth; step = math.Ceil(1.5 * step) {
+		hi = min(hi+step, q.top)
+	}
+	// One more panel on each side shows whether the statistics outgrow the tails.
+	for margin := float64(panelNodes); hi-lo <= longest; margin = hi - lo {
+		lo, hi = max(lo-margin, 0), min(hi+margin, q.top)
+		q.panels = q.panels[:0]
+		q.coverCounts(lo, hi)
+		if err := q.assess(moments); err != nil {
+			return accuracy{}, err
+		}
+		if !slices.ContainsFunc(q.ends[:], func(i int) bool { return i >= 0 && q.panels[i].share > tailShare }) {
+			return q.accuracy, nil
+		}
+	}
+	return q.sumThenIntegrate(moments)
+}
+
+func (q *quadrature) coverCounts(lo, hi float64) {
+	for ; lo <= hi; lo += panelNodes {
+		q.panels = append(q.panels, panel{lo: lo, hi: min(lo+panelNodes-1, hi), counts: true, stale: true})
+	}
+}
+
+func (q *quadrature) sumThenIntegrate(moments []float64) (accuracy, error) {
+	_, hi := q.locator.extent(countsLogDepth)
+	q.handover = math.Ceil(q.lastKink) + 2*handoverWidth
+	q.locator.peaks = slices.DeleteFunc(q.locator.peaks, func(p peak) bool { return p.centre < q.handover })
+	if !math.IsInf(q.top, 1) || q.lastKink > furthestKink || slices.ContainsFunc(q.locator.peaks, func(p peak) bool { return p.scale < 2 }) {
+		return accuracy{}, errWideCount
+	}
+	if q.main = (peak{centre: q.handover, scale: handoverWidth}); len(q.locator.peaks) > 0 {
+		q.main = q.locator.peaks[0]
+	}
+	q.panels = q.panels[:0]
+	q.coverCounts(0, q.handover+handoverWidth)
+	q.cover(q.handover-handoverWidth, max(hi, q.handover+handoverWidth))
+	return q.refine(moments)
+}

@@ -1,0 +1,106 @@
+package expect
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/dense"
+	"github.com/autoinfl/autoinfl/internal/graph"
+	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/model"
+)
+
+// ErrMovingSupport is the error for a perturbation that has no geometry, as its support depends on ω.
+var ErrMovingSupport = errors.New("the support of the response moves with ω, so the perturbation has no metric")
+
+// Shifts reports whether the log-density sees a bounded response only through y ± f(ω).
+func Shifts(log expr.Expr, supports []model.Support, omegas []string) bool {
+	for i, support := range supports {
+		shifted, _ := onlyShift([]expr.Expr{log}, expr.Var(space.Response(i)))
+		if support != model.Real && shifted.Defined() && graph.Uses(omegas, shifted) {
+			return true
+		}
+	}
+	return false
+}
+
+// CheckEdges returns [ErrMovingSupport] if, in one of a few rows, an edge at which the log-density
+// stops being finite moves with ω. The cut expression takes every ω as shared.
+func CheckEdges(s *space.Space, log expr.Expr, support model.Support, in space.Inputs) error {
+	const probes = 8
+	y, omega := expr.Var(space.Response(0)), in.Shared
+	// The unused statistic keeps y from being shifted, which would hide a moving edge.
+	f, err := newIntegrand(s, Density{Log: log, First: []expr.Expr{y}, Second: Zeros(1), Supports: []model.Support{support}})
+	if err != nil {
+		return err
+	}
+	program, err := s.Compile(f.keys)
+	if err != nil {
+		return err
+	}
+	q := newQuadrature(f, 1, support)
+	for probe := range min(probes, s.Rows()) {
+		row := probe * s.Rows() / min(probes, s.Rows())
+		key := func(component int, step float64) (key []float64) {
+			in.Shared = slices.Clone(omega)
+			in.Shared[component] += step * max(math.Abs(omega[component]), 1)
+			cursor := program.Open(&in)
+			defer cursor.Close()
+			for _, column := range cursor.Run(row, row+1) {
+				key = append(key, column[0])
+			}
+			return key
+		}
+		if q.locate(key(0, 0)) != nil {
+			continue
+		}
+		for _, edge := range q.edges() {
+			for component := range omega {
+				for _, step := range [2]float64{-1e-6, 1e-6} {
+					q.logs.SetScalars(key(component, step))
+					if dense.Finite(q.locator.at(edge.outside)) {
+						return ErrMovingSupport
+					}
+				}
+			}
+		}
+	}
+	return nil
+}
+
+type edge struct {
+	inside, outside float64
+}
+
+// edges returns where the log-density stops being finite, other than by underflow.
+func (q *quadrature) edges() []edge {
+	l := &q.locator
+	var found []edge
+	for i := range len(l.xs) - 1 {
+		e := edge{l.xs[i], l.xs[i+1]}
+		if dense.Finite(l.heights[i]) == dense.Finite(l.heights[i+1]) {
+			continue
+		} else if dense.Finite(l.heights[i+1]) {
+			e = edge{e.outside, e.inside}
+		}
+		for range 200 {
+			middle := (e.inside + e.outside) / 2
+			if l.counts {
+				middle = math.Floor(middle)
+			}
+			if math.Abs(e.inside-e.outside) < 1e-12*l.peaks[0].scale || middle == e.inside || middle == e.outside {
+				break
+			} else if dense.Finite(l.at(middle)) {
+				e.inside = middle
+			} else {
+				e.outside = middle
+			}
+		}
+		if l.at(e.inside) > l.peaks[0].height-2*farTail {
+			found = append(found, e)
+		}
+	}
+	return found
+}

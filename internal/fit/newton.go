@@ -1,0 +1,166 @@
+// Package fit maximises a criterion by Newton's method with safeguards.
+//
+// Every test is made in the metric of the criterion's own curvature, so the units of the parameters
+// do not matter.
+package fit
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/autoinfl/autoinfl/internal/dense"
+	"github.com/autoinfl/autoinfl/internal/likelihood"
+)
+
+// Problem is a criterion to maximise in θ.
+type Problem struct {
+	Function likelihood.Function
+	State    likelihood.State // all but Theta
+	Rows     int
+	Held     []int     // parameters that keep their starting values
+	Reach    []float64 // the longest step in each parameter; 0 or nil for any
+	// Rough stops within a small part of a standard error of the maximum.
+	Rough bool
+}
+
+// Solver finds maxima, reusing its space from one to the next. The zero value is ready to use.
+type Solver struct {
+	Estimate
+	problem     Problem
+	trial       likelihood.Expansion
+	step, ahead []float64
+	drift       drift
+}
+
+const (
+	mostIterations = 400
+	mostShrinks    = 60
+	manyRows       = 1 << 15
+	// Rounding error can keep the decrement from its target. Below coarsest, a fit that has not gained
+	// for this many steps is over; the caller can judge it by its decrement.
+	coarsest, patience = 1e-6, 6
+)
+
+// Maximize climbs from start. The estimate holds until the solver's next use. The error is a *Failure
+// if there is no maximum to be found, and a *likelihood.Outside if the start is not valid.
+func (s *Solver) Maximize(ctx context.Context, problem Problem, start []float64) (*Estimate, error) {
+	if err := s.begin(ctx, problem, start); err != nil {
+		return nil, err
+	}
+	// The decrement over the rows is the squared error of θ on the scale of one row's information.
+	rows := float64(problem.Rows)
+	target, noise := 1e-22*rows, 1e-13*rows
+	switch {
+	case problem.Rough:
+		target = 1e-2
+	case problem.Rows >= manyRows:
+		target = 1e-16 * rows
+	}
+	least, idle := math.Inf(1), 0
+	for range mostIterations {
+		definite := s.direction()
+		s.drift.observe(s.step, s.Decrement, definite)
+		if idle++; s.Decrement < least/2 || s.Decrement > coarsest {
+			least, idle = s.Decrement, 0
+		}
+		switch stalled := idle > 0 && s.Decrement < noise || idle > patience; {
+		case s.drift.endless(s.Decrement) || idle > patience && (s.drift.seen() || !definite):
+			return nil, s.failure()
+		case definite && (s.Decrement <= target || stalled && !s.drift.seen()):
+			for j, step := range s.step {
+				s.Theta[j] += step
+			}
+			s.Value += s.Decrement / 2
+			return &s.Estimate, nil
+		case !definite && s.Decrement <= target:
+			return nil, s.failure()
+		}
+		if moved, err := s.search(ctx); err != nil {
+			return nil, err
+		} else if !moved {
+			break
+		}
+	}
+	return nil, s.failure()
+}
+
+// At takes θ as it is given, and returns a *Failure if the curvature there is not that of a maximum.
+func (s *Solver) At(ctx context.Context, problem Problem, theta []float64) (*Estimate, error) {
+	if err := s.begin(ctx, problem, theta); err != nil {
+		return nil, err
+	}
+	if !s.direction() {
+		return nil, &Failure{Kind: Flat, Direction: s.flattest()}
+	}
+	return &s.Estimate, nil
+}
+
+func (s *Solver) begin(ctx context.Context, problem Problem, start []float64) error {
+	q := len(start)
+	s.problem, s.held, s.inverse = problem, problem.Held, nil
+	s.Theta, s.step, s.ahead = append(s.Theta[:0], start...), dense.Resize(s.step, q), dense.Resize(s.ahead, q)
+	s.drift.reset()
+	return s.evaluate(ctx, s.Theta, &s.Expansion)
+}
+
+func (s *Solver) evaluate(ctx context.Context, theta []float64, into *likelihood.Expansion) error {
+	s.problem.State.Theta = theta
+	err := s.problem.Function.Expand(ctx, &s.problem.State, into)
+	if err == nil && !(dense.Finite(into.Value) && dense.Finite(into.Theta...) && dense.Finite(into.ThetaTheta...)) {
+		return &likelihood.Outside{Cause: "the derivatives of the log-likelihood are not finite"}
+	}
+	return err
+}
+
+// direction sets the step and the decrement, and reports whether the information is positive definite.
+// If it is not, a multiple of its diagonal is added until it is.
+func (s *Solver) direction() bool {
+	definite := s.factorize(0)
+	if !definite {
+		ridge := 1e-6
+		for ridge < 1e300 && !s.factorize(ridge) {
+			ridge *= 4
+		}
+		s.factorize(2 * ridge) // stays clear of singularity
+	}
+	copy(s.step, s.Expansion.Theta)
+	s.Solve(s.step)
+	s.Decrement = dense.Dot(s.step, s.Expansion.Theta)
+	return definite
+}
+
+// search shortens the step until it gains, and reports whether it did.
+func (s *Solver) search(ctx context.Context) (bool, error) {
+	length := 1.0
+	for j, reach := range s.problem.Reach {
+		if reach > 0 {
+			length = min(length, reach/math.Abs(s.step[j]))
+		}
+	}
+	// A gain below the rounding error of the criterion cannot be seen, so such a step is trusted.
+	slack := 1e-11 * (math.Abs(s.Value) + float64(s.problem.Rows))
+	if s.Decrement < 1e-5 {
+		slack = max(slack, 1e-5)
+	}
+	for range mostShrinks {
+		for j, step := range s.step {
+			s.ahead[j] = s.Theta[j] + length*step
+		}
+		err := s.evaluate(ctx, s.ahead, &s.trial)
+		if err != nil {
+			if _, outside := errors.AsType[*likelihood.Outside](err); !outside {
+				return false, err
+			}
+			length /= 4
+			continue
+		}
+		gain, hoped := s.trial.Value-s.Value, length*s.Decrement
+		if gain >= 1e-4*hoped-slack {
+			s.Expansion, s.trial, s.Theta, s.ahead = s.trial, s.Expansion, s.ahead, s.Theta
+			return true, nil
+		}
+		length *= min(max(hoped/(2*(hoped-gain)), 0.1), 0.5) // the top of the parabola
+	}
+	return false, nil
+}

@@ -1,0 +1,163 @@
+package influence
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/autoinfl/autoinfl/internal/dense"
+	"github.com/autoinfl/autoinfl/internal/design"
+	"github.com/autoinfl/autoinfl/internal/kernel"
+	"github.com/autoinfl/autoinfl/internal/memory"
+	"github.com/autoinfl/autoinfl/internal/parallel"
+	"github.com/autoinfl/autoinfl/internal/structured"
+	"github.com/autoinfl/autoinfl/measures"
+)
+
+// Measures are an objective's measures along the axes. Those of ω̃ are nil if G is singular.
+type Measures struct {
+	Gradient, C, B []float64
+	FI, SI, SSI    []float64
+	FIMax          float64
+	FirstOrder     bool
+	Eigen          structured.Eigenpairs
+
+	Hessian, Covariant structured.Symmetric // in the scheme's own coordinates
+
+	metric                     *Metric
+	whitened                   []float64 // ∇f in ω̃
+	slope, norm, covariantNorm float64   // ∇fᵀ∇f, √tr(H²) and √Σλ²
+}
+
+func scaled(v []float64, c float64) []float64 {
+	if v == nil {
+		return nil
+	}
+	result := memory.Floats(len(v))
+	parallel.Ranges(len(v), design.Grain, func(lo, hi int) { kernel.MulScalar(result[lo:hi], v[lo:], c) })
+	return result
+}
+
+// inverse returns 1/x, or 0 for a norm of 0, whose matrix is zero too.
+func inverse(x float64) float64 {
+	if x == 0 {
+		return 0
+	}
+	return 1 / x
+}
+
+func (d *Derivatives) hessian(blocks structured.Tensor) structured.Symmetric {
+	return blocks.Symmetric().Plus(d.Factor, d.Core)
+}
+
+// covariant returns H̃ = H − Γ⁰G⁻¹∇f, given G^-½∇f.
+func (d *Derivatives) covariant(m *Metric, whitened []float64) structured.Symmetric {
+	if whitened == nil {
+		return d.hessian(d.Blocks)
+	}
+	return d.hessian(d.Blocks.Plus(-1, m.Connection(0).Contract(m.whiten(whitened))))
+}
+
+// Measure returns the measures along the axes, and the leading eigenpairs.
+func Measure(ctx context.Context, m *Metric, d *Derivatives) (*Measures, error) {
+	p := len(m.Diagonal)
+	s := &Measures{Gradient: d.Gradient, Hessian: d.hessian(d.Blocks), metric: m, slope: kernel.Dot(d.Gradient, d.Gradient)}
+	gram := s.Hessian.NewGram()
+	s.C = s.Hessian.Diagonal(gram)
+	s.norm, s.FirstOrder = s.Hessian.Norm(gram), s.slope > 0
+	if !dense.Finite(s.norm, s.slope) {
+		return nil, errors.New("the derivatives of the objective are not finite")
+	}
+	if !m.Singular() {
+		if err := s.measureInvariant(ctx, d, gram); err != nil {
+			return nil, err
+		}
+	}
+	for i, slope := range d.Gradient {
+		s.C[i] /= 1 + slope*slope
+	}
+	if s.B = scaled(s.C, inverse(s.norm)); d.Gradient == nil {
+		s.Gradient = make([]float64, p)
+	} else {
+		kernel.DivScalar(s.C, s.C, math.Sqrt(1+s.slope))
+	}
+	return s, nil
+}
+
+// measureInvariant sets FI, SI, SSI and the eigenpairs, while C is still the diagonal of H.
+func (s *Measures) measureInvariant(ctx context.Context, d *Derivatives, gram []float64) (err error) {
+	m, p := s.metric, len(s.C)
+	if s.FI = make([]float64, p); s.FirstOrder {
+		s.whitened = m.whiten(d.Gradient)
+		kernel.Mul(s.FI, s.whitened, s.whitened)
+		s.FIMax = kernel.Sum(s.FI)
+	}
+	s.Covariant = d.covariant(m, s.whitened)
+	relative := m.relative(s.Covariant)
+	if m.uniform && !s.FirstOrder {
+		s.SI = scaled(s.C, 1/m.Diagonal[0])
+	} else {
+		gram = relative.NewGram()
+		s.SI = relative.Diagonal(gram)
+	}
+	if s.covariantNorm = relative.Norm(gram); !dense.Finite(s.covariantNorm, s.FIMax) {
+		return errors.New("the measures overflow, as some gᵢᵢ is too near zero")
+	}
+	s.SSI = scaled(s.SI, inverse(s.covariantNorm))
+	// In ω̃ both have the units of f, so a gradient far below the curvature is rounding error.
+	s.FirstOrder = math.Sqrt(s.FIMax) > 1e-9*s.covariantNorm
+	count := 6
+	if p > 20_000 && relative.Blocks.Data != nil {
+		count = 3 // each takes many passes over the rows
+	}
+	s.Eigen, err = relative.Leading(ctx, gram, count)
+	return err
+}
+
+// Statistic returns what ranks the components: FI if firstOrder, and otherwise |SI|.
+func Statistic(m *Metric, d *Derivatives, firstOrder bool) []float64 {
+	var whitened []float64
+	if d.Gradient != nil {
+		whitened = m.whiten(d.Gradient)
+	}
+	if firstOrder {
+		kernel.Mul(whitened, whitened, whitened)
+		return whitened
+	}
+	var si []float64
+	if h := d.covariant(m, whitened); m.G.Scalar() {
+		si = h.Diagonal(nil)
+		kernel.Div(si, si, m.Diagonal)
+	} else {
+		si = m.relative(h).Diagonal(nil)
+	}
+	kernel.Abs(si, si)
+	return si
+}
+
+// Along returns the measures in a direction of the scheme's own coordinates.
+func (s *Measures) Along(h []float64) measures.Values {
+	slope := kernel.Dot(h, s.Gradient)
+	lean := kernel.Dot(h, s.Hessian.Times(h)) / (kernel.Dot(h, h) + slope*slope)
+	v := measures.Values{C: lean / math.Sqrt(1+s.slope), B: lean * inverse(s.norm)}
+	if s.SI != nil {
+		length := kernel.Dot(h, s.metric.G.Mul(h))
+		v.FI, v.SI = slope*slope/length, kernel.Dot(h, s.Covariant.Times(h))/length
+		v.SSI = v.SI * inverse(s.covariantNorm)
+	}
+	return v
+}
+
+// Worst returns the direction of the largest FI or, if ∇f = 0, of the leading eigenvalue, in the
+// scheme's own coordinates and with hᵀGh = 1. It is nil if there is none.
+func (s *Measures) Worst() []float64 {
+	switch {
+	case s.SI == nil:
+		return nil
+	case s.FirstOrder:
+		return s.metric.whiten(scaled(s.whitened, 1/math.Sqrt(s.FIMax)))
+	case s.Eigen.Vector != nil:
+		return s.metric.whiten(s.Eigen.Vector)
+	}
+	return nil
+}

@@ -1,0 +1,65 @@
+package influence
+
+import (
+	"math"
+
+	"github.com/autoinfl/autoinfl/internal/kernel"
+	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/structured"
+)
+
+// Metric is a geometry with the verdict on it.
+type Metric struct {
+	*likelihood.Field
+	Diagonal  []float64
+	Dependent []int // components that add nothing to those before them
+
+	Orthogonal  bool
+	Appropriate bool
+	uniform     bool // G is exactly a multiple of the identity
+	root        *structured.Symmetric
+}
+
+// Judge decides whether G = cI, to 1e-8 or to the error of the expectations.
+func Judge(field *likelihood.Field) *Metric {
+	m := &Metric{Field: field, Diagonal: field.G.Diagonal()}
+	tolerance, rank := max(1e-8, 2*field.MetricError), max(1e-10, 2*field.MetricError)
+	if field.Sampled() {
+		// A dependence between scores holds in every draw, so sampling error does not hide it.
+		tolerance, rank = (3+math.Sqrt(2*math.Log(float64(len(m.Diagonal)))))*field.MetricError, 1e-10
+	}
+	lowest, highest := kernel.MinMax(m.Diagonal)
+	correlation := field.G.Correlation()
+	m.Dependent, m.Orthogonal, m.uniform = field.G.Dependent(rank), correlation <= tolerance, lowest == highest && correlation == 0
+	m.Appropriate = !m.Singular() && m.Orthogonal && highest-lowest <= tolerance*highest
+	return m
+}
+
+// Singular reports whether some components are redundant.
+func (m *Metric) Singular() bool { return len(m.Dependent) > 0 }
+
+// Root returns G^-½, which takes a direction in ω̃ to one in ω.
+func (m *Metric) Root() structured.Symmetric {
+	if m.root == nil {
+		root := m.G.InverseRoot()
+		m.root = &root
+	}
+	return *m.root
+}
+
+// whiten returns G^-½v.
+func (m *Metric) whiten(v []float64) []float64 {
+	if m.uniform {
+		return scaled(v, 1/math.Sqrt(m.Diagonal[0]))
+	}
+	return m.Root().Times(v)
+}
+
+// relative returns G^-½hG^-½.
+func (m *Metric) relative(h structured.Symmetric) structured.Symmetric {
+	if !m.uniform {
+		return h.Transform(m.Root())
+	}
+	h.Blocks.Data, h.Core = scaled(h.Blocks.Data, 1/m.Diagonal[0]), scaled(h.Core, 1/m.Diagonal[0])
+	return h
+}

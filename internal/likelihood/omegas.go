@@ -1,0 +1,96 @@
+package likelihood
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/diff"
+	"github.com/autoinfl/autoinfl/internal/graph"
+	"github.com/autoinfl/autoinfl/internal/space"
+)
+
+// Omegas holds the null value of each name in a scheme.
+type Omegas struct {
+	Local, Shared []float64
+}
+
+// Names returns the variables that stand for them, the local ones first.
+func (o Omegas) Names() []string {
+	var names []string
+	for i := range o.Local {
+		names = append(names, space.Local(i))
+	}
+	for i := range o.Shared {
+		names = append(names, space.Shared(i))
+	}
+	return names
+}
+
+// AtNull returns the expressions at ω⁰.
+func (o Omegas) AtNull(roots ...expr.Expr) []expr.Expr {
+	return graph.Bind(roots, o.Names(), slices.Concat(o.Local, o.Shared))
+}
+
+// Null returns ω⁰ when the local names repeat this many times.
+func (o Omegas) Null(repeats int) []float64 {
+	return append(slices.Repeat(o.Local, repeats), o.Shared...)
+}
+
+// Jet returns e, and up to this order its d derivatives and its d² second derivatives in the names.
+func Jet(d *diff.Differ, e expr.Expr, names []string, order int) []expr.Expr {
+	jet := []expr.Expr{e}
+	for a := 0; order > 0 && a < len(names); a++ {
+		jet = append(jet, d.By(e, names[a]))
+	}
+	for ab := 0; order > 1 && ab < len(names)*len(names); ab++ {
+		a, b := ab/len(names), ab%len(names)
+		jet = append(jet, d.By(e, names[min(a, b)], names[max(a, b)]))
+	}
+	return jet
+}
+
+// Dot returns the derivative of a cut expression along λ.
+func Dot(d *diff.Differ, s *space.Space, e expr.Expr) expr.Expr {
+	sum := expr.Const(0)
+	for _, c := range s.Channels(e) {
+		sum = sum.Add(c.Direction.Mul(d.By(e, c.Name)))
+	}
+	return sum
+}
+
+// Cache makes each value once. It is safe to share between goroutines.
+type Cache[Key comparable, Value any] struct {
+	mutex   sync.RWMutex
+	entries map[Key]func() (Value, error)
+}
+
+// Get returns what build gave for this key the first time.
+func (c *Cache[Key, Value]) Get(key Key, build func(Key) (Value, error)) (Value, error) {
+	c.mutex.RLock()
+	entry := c.entries[key]
+	c.mutex.RUnlock()
+	if entry == nil {
+		entry = c.add(key, build)
+	}
+	return entry()
+}
+
+func (c *Cache[Key, Value]) add(key Key, build func(Key) (Value, error)) func() (Value, error) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.entries == nil {
+		c.entries = map[Key]func() (Value, error){}
+	}
+	if c.entries[key] == nil {
+		c.entries[key] = sync.OnceValues(func() (Value, error) { return build(key) })
+	}
+	return c.entries[key]
+}
+
+// Len returns how many values have been asked for.
+func (c *Cache[Key, Value]) Len() int {
+	c.mutex.RLock()
+	defer c.mutex.RUnlock()
+	return len(c.entries)
+}

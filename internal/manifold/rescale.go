@@ -1,0 +1,114 @@
+package manifold
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/autoinfl/autoinfl/internal/kernel"
+	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/limit"
+	"github.com/autoinfl/autoinfl/internal/structured"
+)
+
+// changed is a model in the coordinates ω̃ with ω = ω⁰ + W(ω̃ − ω⁰), and perhaps with all its components
+// as one dense block. W is constant, so by the paper's Lemma 1 even Γ changes as a tensor does.
+type changed struct {
+	likelihood.Model
+	merged bool
+	w      structured.Tensor // with no data for the identity
+}
+
+// merge returns the model as it is, unless it couples local and shared components.
+func merge(model likelihood.Model) (changed, error) {
+	layout := model.Layout()
+	if p := layout.Size(); layout.Coupled() {
+		if err := limit.TensorSize.Check(min(p, 1000) * p * p); err != nil {
+			return changed{}, fmt.Errorf("with both local and shared ω, this needs dense tensors over all %d components, %w", p, err)
+		}
+	}
+	return changed{Model: model, merged: layout.Coupled()}, nil
+}
+
+func (m *Manifold) uncoupled() (*Manifold, error) {
+	merged, err := merge(m.model)
+	return New(merged, m.theta, m.name), err
+}
+
+// Rescale returns the model in the coordinates of the paper's equation (5), in which G = I at θ and ω⁰.
+func Rescale(ctx context.Context, model likelihood.Model, theta []float64) (likelihood.Model, error) {
+	c, err := merge(model)
+	if err != nil {
+		return nil, err
+	}
+	field, err := c.Field(ctx, &likelihood.State{Theta: theta}, likelihood.Once)
+	if err != nil {
+		return nil, err
+	}
+	if field.G.Dependent(1e-10) != nil {
+		return nil, errors.New("a singular scheme cannot be rescaled; drop its redundant components first")
+	}
+	c.w = field.G.InverseRoot().Blocks
+	return c, nil
+}
+
+func (c changed) Layout() *structured.Layout {
+	if c.merged {
+		return structured.Even(1, 0, c.Model.Layout().Size())
+	}
+	return c.Model.Layout()
+}
+
+func (c changed) tensor(t structured.Tensor) structured.Tensor {
+	if c.merged {
+		t = t.Merged()
+	}
+	if c.w.Data != nil {
+		t = t.Transform(c.w)
+	}
+	return t
+}
+
+func (c changed) state(at *likelihood.State) *likelihood.State {
+	if at.Omega == nil || c.w.Data == nil {
+		return at
+	}
+	original, null := *at, c.Null()
+	original.Omega = make([]float64, len(null))
+	kernel.Sub(original.Omega, at.Omega, null)
+	kernel.Add(original.Omega, null, c.w.Mul(original.Omega))
+	return &original
+}
+
+func (c changed) Field(ctx context.Context, at *likelihood.State, use likelihood.Use) (*likelihood.Field, error) {
+	field, err := c.Model.Field(ctx, c.state(at), use)
+	if err != nil {
+		return nil, err
+	}
+	return &likelihood.Field{G: c.tensor(field.G), T: c.tensor(field.T), E: c.tensor(field.E), Report: field.Report}, nil
+}
+
+func (c changed) Function(r likelihood.Request) (likelihood.Function, error) {
+	function, err := c.Model.Function(r)
+	return changedFunction{c, function, r}, err
+}
+
+type changedFunction struct {
+	change   changed
+	original likelihood.Function
+	request  likelihood.Request
+}
+
+func (f changedFunction) Expand(ctx context.Context, at *likelihood.State, into *likelihood.Expansion) error {
+	c := f.change
+	if err := f.original.Expand(ctx, c.state(at), into); err != nil {
+		return err
+	}
+	if f.request.Omega {
+		into.Omega, into.OmegaOmega = c.w.Mul(into.Omega), c.tensor(into.OmegaOmega)
+	}
+	if f.request.Mixed {
+		into.Mixed = c.w.MulMatrix(into.Mixed)
+	}
+	return nil
+}

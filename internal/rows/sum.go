@@ -1,0 +1,108 @@
+package rows
+
+import (
+	"context"
+	"fmt"
+	"sync"
+
+	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/dense"
+	"github.com/autoinfl/autoinfl/internal/design"
+	"github.com/autoinfl/autoinfl/internal/diff"
+	"github.com/autoinfl/autoinfl/internal/graph"
+	"github.com/autoinfl/autoinfl/internal/kernel"
+	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/parallel"
+	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/internal/tape"
+)
+
+// sum adds a cut expression over the rows, with its derivatives in θ. The tape gives derivatives in
+// the channels, and the chain rule to θ is a rank-k update.
+type sum struct {
+	space    *space.Space
+	order    int
+	channels []*space.Channel
+	pairs    [][2]int // of channels whose second derivative is not structurally zero
+	columns  []string // for messages
+	program  *space.Program
+	scratch  sync.Pool
+}
+
+type sumScratch struct {
+	views  []design.View
+	outers []design.Outer
+}
+
+func newSum(s *space.Space, d *diff.Differ, e expr.Expr, order int) (*sum, error) {
+	t := &sum{space: s, order: order, columns: space.Columns(e)}
+	if order > 0 {
+		t.channels = s.Channels(e)
+	}
+	outputs := []expr.Expr{e}
+	for _, c := range t.channels {
+		outputs = append(outputs, d.By(e, c.Name))
+	}
+	for i := 0; order > 1 && i < len(t.channels); i++ {
+		for j := range i + 1 {
+			if second := d.By(e, t.channels[j].Name, t.channels[i].Name); !graph.IsZero(second) {
+				outputs, t.pairs = append(outputs, second), append(t.pairs, [2]int{i, j})
+			}
+		}
+	}
+	if err := d.Err(); err != nil {
+		return nil, err
+	}
+	var err error
+	t.program, err = s.Compile(outputs)
+	return t, err
+}
+
+// at sets the value and the θ part of an expansion.
+func (t *sum) at(ctx context.Context, in *space.Inputs, thin int, into *likelihood.Expansion) error {
+	q := t.space.Q
+	size := [...]int{0, q, q + q*q}[t.order]
+	total := dense.Resize(into.Theta, size+1)
+	err := parallel.Sum(ctx, total, t.space.Rows(), design.Grain*max(thin/4, 1), func(sum []float64, lo, hi int) error {
+		return t.segment(in, thin, sum, lo, hi)
+	})
+	into.Value, into.Theta, into.ThetaTheta = total[size], total[:min(q, size)], total[min(q, size):size]
+	if t.order > 1 {
+		dense.Mirror(into.ThetaTheta, q)
+	}
+	return err
+}
+
+func (t *sum) segment(in *space.Inputs, thin int, sum []float64, from, to int) error {
+	w, ok := t.scratch.Get().(*sumScratch)
+	if !ok {
+		w = &sumScratch{make([]design.View, len(t.channels)), make([]design.Outer, len(t.pairs))}
+	}
+	cursor, hessian := t.program.Open(in), sum[min(t.space.Q, len(sum)):]
+	var err error
+	for lo := from; lo < to && err == nil; lo += tape.Batch {
+		if thin > 1 && lo/tape.Batch%thin != 0 {
+			continue
+		}
+		hi := min(lo+tape.Batch, to)
+		out := cursor.Run(lo, hi)
+		value := kernel.Sum(out[0])
+		if sum[len(sum)-1] += value; !dense.Finite(value) {
+			i := max(space.FirstNotFinite(out[0]), 0)
+			err = &likelihood.Outside{Cause: fmt.Sprintf("it is %v in %s", out[0][i], t.space.Describe(lo+i, t.columns))}
+		}
+		for i, c := range t.channels {
+			w.views[i].Set(c.Matrix, lo, hi)
+			w.views[i].AddRows(sum, out[1+i])
+		}
+		for k, pair := range t.pairs {
+			w.outers[k].Add(hessian, &w.views[pair[0]], &w.views[pair[1]], out[1+len(t.channels)+k])
+		}
+	}
+	for k := range w.outers {
+		w.outers[k].Flush(hessian)
+	}
+	cursor.Close()
+	t.scratch.Put(w)
+	return err
+}

@@ -1,0 +1,93 @@
+package autoinfl
+
+import (
+	"maps"
+	"sync"
+
+	"github.com/autoinfl/autoinfl/geometry"
+	"github.com/autoinfl/autoinfl/internal/bind"
+	"github.com/autoinfl/autoinfl/measures"
+)
+
+// Option changes how a model is fitted or analysed.
+type Option func(*settings)
+
+type settings struct {
+	id          string
+	estimates   map[string]float64
+	objective   measures.Objective
+	design      bind.Design
+	integration geometry.Integration
+	confirm     int
+	calibrate   int
+	seed        uint64
+	progress    func(stage string, done, total int)
+}
+
+func (s settings) with(options []Option) settings {
+	for _, option := range options {
+		option(&s)
+	}
+	return s
+}
+
+// ID labels the rows by a column, in place of their numbers. It acts only on [Fit] and [Analyze].
+func ID(column string) Option { return func(s *settings) { s.id = column } }
+
+// Estimates supplies θ from a fit made elsewhere, by the names in Summary.Parameters, in place of
+// fitting it. There is a warning if the score there is not near zero. It acts only on [Fit] and [Analyze].
+func Estimates(theta map[string]float64) Option {
+	theta = maps.Clone(theta)
+	return func(s *settings) { s.estimates = theta }
+}
+
+// Objective sets what influence is measured on. The default is measures.Displacement{}.
+func Objective(objective measures.Objective) Option {
+	return func(s *settings) { s.objective = objective }
+}
+
+// RandomDesign sets whether expectations draw the row as well as its response, which makes all rows
+// alike. By default they hold the covariates fixed, except for case weights on a binary response: there
+// gᵢᵢ vanishes at a probability of one half, and dividing by it would promote harmless rows.
+func RandomDesign(random bool) Option {
+	return func(s *settings) {
+		if s.design = bind.FixedDesign; random {
+			s.design = bind.RandomDesign
+		}
+	}
+}
+
+// Integrate sets how expectations are taken. Those of a clustered model are always exact.
+func Integrate(how geometry.Integration) Option { return func(s *settings) { s.integration = how } }
+
+// Confirm refits without each of the k most influential units, without all of them, and along the
+// geodesic in the worst direction.
+func Confirm(k int) Option { return func(s *settings) { s.confirm = k } }
+
+// Calibrate simulates this many responses from the fitted model, and refits and measures each, to give
+// every component a p-value. The same seed gives the same values on any number of cores.
+//
+// A small p-value means that a component is more influential than the model itself would make it, at
+// this design.
+func Calibrate(replicates int, seed uint64) Option {
+	return func(s *settings) { s.calibrate, s.seed = replicates, seed }
+}
+
+// Progress reports on long work. Calls do not overlap, but may come from any goroutine.
+func Progress(report func(stage string, done, total int)) Option {
+	return func(s *settings) { s.progress = report }
+}
+
+// tracker returns a function that counts finished work. It is safe to call from several goroutines.
+func (s settings) tracker(stage string, total int) func(more int) {
+	var mutex sync.Mutex
+	done := 0
+	return func(more int) {
+		if s.progress != nil {
+			mutex.Lock()
+			defer mutex.Unlock()
+			done += more
+			s.progress(stage, done, total)
+		}
+	}
+}

@@ -1,0 +1,53 @@
+package autoinfl
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/autoinfl/autoinfl/internal/kernel"
+	"github.com/autoinfl/autoinfl/internal/likelihood"
+)
+
+func (r *Result) warn(code, format string, args ...any) {
+	r.Warnings = append(r.Warnings, Warning{code, fmt.Sprintf(format, args...)})
+}
+
+func (r *Result) addWarnings() {
+	a := r.analysis
+	for _, w := range a.metric.Warnings() {
+		if w.Code != likelihood.NotNormalized || !a.perturbed.Scheme.Unnormalized {
+			r.Warnings = append(r.Warnings, Warning(w))
+		}
+	}
+	if bound := a.measures.Eigen.Error; bound > 0 {
+		r.warn("eigenvalue-error", "the eigenvalues lie so close together that they are known only to %.1g of the first", bound)
+	}
+	if names := r.Geometry.Redundant; names != nil {
+		const most = 6
+		shown := strings.Join(names[:min(len(names), most)], ", ")
+		if len(names) > most {
+			shown += fmt.Sprintf(" and %d more", len(names)-most)
+		}
+		r.warn("singular", "the scheme is singular, so there is no FI or SI; redundant: %s", shown)
+	}
+	r.warnOfVanishingMetric()
+}
+
+// warnOfVanishingMetric speaks up if a leading row owes its place to being divided by a tiny gᵢᵢ.
+func (r *Result) warnOfVanishingMetric() {
+	const leaders, tiny = 3, 0.05
+	if r.Geometry.Verdict != Rescaled || r.Fit.Clusters > 0 || !r.analysis.metric.G.Scalar() {
+		return
+	}
+	g, influence := r.Components.G, r.Influence()
+	typical, top := kernel.Sum(g)/float64(len(g)), r.Top(leaders+1)
+	bar := math.Abs(influence[top[len(top)-1]])
+	for _, i := range top[:len(top)-1] {
+		if g[i] < tiny*typical && math.Abs(influence[i])*g[i]/typical < bar {
+			r.warn("vanishing-metric", "%s ranks high only because its g is near zero (%.2g, against a mean of %.2g); "+
+				"--design random treats all rows alike", r.name(i), g[i], typical)
+			return
+		}
+	}
+}
