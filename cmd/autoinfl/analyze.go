@@ -1,0 +1,224 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/autoinfl/autoinfl"
+	"github.com/autoinfl/autoinfl/plots"
+	"github.com/autoinfl/autoinfl/report"
+	"github.com/autoinfl/autoinfl/table"
+	"github.com/autoinfl/autoinfl/table/load"
+)
+
+type analyzeFlags struct {
+	modelFlags
+	schemeFlags
+	reading                         load.Options
+	id, format, output, html, plots string
+	plotFormats                     []string
+	top, confirm, calibrate         int
+	commandLine                     string
+}
+
+var writers = []named[func(io.Writer, report.Options, ...*autoinfl.Result) error]{{"table", report.Text}, {"json", report.JSON}, {"csv", report.CSV}}
+
+var plotFormats = []string{"svg", "png", "pdf"}
+
+func analyzeCommand(args []string) *cobra.Command {
+	f := &analyzeFlags{format: "table", commandLine: shellWords(append([]string{"autoinfl"}, args...))}
+	command := &cobra.Command{
+		Use:   "analyze FILE",
+		Short: "Fit a model and find what its conclusions hang on",
+		Long: `Fit a model to a table, derive the geometry of a perturbation, judge it, rescale it if need be,
+and list the most influential rows or clusters.
+
+FILE is delimited text, an Excel workbook or Parquet, perhaps gzipped; - reads standard input.`,
+		Example: `  autoinfl analyze stackloss.csv --model 'stack.loss ~ .'
+  autoinfl analyze vaso.csv --model 'Y ~ log(Volume) + log(Rate)' --family binomial --confirm 2
+  autoinfl analyze sleepstudy.csv --model 'Reaction ~ Days + (Days | Subject)' \
+      --scheme variance,cluster-shift --calibrate 999 --html report.html
+  autoinfl analyze precip.csv --response precip --param m=30 --param s=10 --positive s --omega w=0 \
+      --logpdf 'log(2/sqrt(2*pi)/s) - ((precip - m)/s)^2/2 + lognormcdf(w*(precip - m)/s)' --objective s`,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) != 1 {
+				return fmt.Errorf("analyze takes one file, not %d; put a formula or an expression in quotes", len(args))
+			}
+			return nil
+		},
+		RunE: func(command *cobra.Command, args []string) error { return f.run(command, args[0]) },
+	}
+	flags := command.Flags()
+	flags.SortFlags = false
+	f.modelFlags.register(command)
+	f.schemeFlags.register(command)
+	flags.IntVar(&f.confirm, "confirm", 0, "refit without each of the `K` most influential units, and along the worst direction")
+	flags.IntVar(&f.calibrate, "calibrate", 0, "simulate `B` responses to give each component a p-value")
+	flags.StringVar(&f.id, "id", "", "a `COLUMN` that labels the rows")
+	choiceFlag(command, &f.format, "format", "the form of the result", names(writers)...)
+	flags.IntVar(&f.top, "top", 0, "list only the `N` most influential components (default 10 for the table, else all)")
+	flags.StringVarP(&f.output, "output", "o", "", "write the result to `FILE`, not standard output")
+	flags.StringVar(&f.html, "html", "", "write a self-contained report to `FILE`")
+	flags.StringVar(&f.plots, "plots", "", "write the plots into `DIR`")
+	flags.StringSliceVar(&f.plotFormats, "plot-format", plotFormats, "the `FORMATS` of --plots")
+	f.registerReading(command)
+	return command
+}
+
+func (f *analyzeFlags) registerReading(command *cobra.Command) {
+	flags, o := command.Flags(), &f.reading
+	flags.StringVar(&o.Sheet, "sheet", "", "the `NAME` or number of a workbook's sheet")
+	flags.StringVar(&o.Separator, "separator", "", "the `CHARACTER` between cells, or comma, semicolon, tab or space (default: detected)")
+	flags.StringVar(&o.Decimal, "decimal", "", "the decimal `MARK`: point or comma (default: detected)")
+	flags.StringVar(&o.Encoding, "encoding", "", "the file's `ENCODING`, such as windows-1250 (default: detected)")
+	choiceFlag(command, &o.DateOrder, "date-order", "the order in dates such as 01/02/03", "dmy", "mdy", "ymd")
+	flags.IntVar(&o.Skip, "skip", 0, "the `N` lines above the header (default: detected)")
+	flags.StringSliceVar(&o.TextColumns, "text-columns", nil, "`COLUMNS` that are factors, whatever their cells look like")
+	flags.StringArrayVar(&o.Missing, "missing", nil, "another `MARK` of a missing value, such as -999")
+}
+
+func (f *analyzeFlags) options(command *cobra.Command) ([]autoinfl.Option, error) {
+	if f.top < 0 || f.confirm < 0 || f.calibrate < 0 || f.draws < 0 || f.reading.Skip < 0 {
+		return nil, errors.New("--top, --confirm, --calibrate, --draws and --skip must not be negative")
+	}
+	for _, format := range f.plotFormats {
+		if err := among(format, plotFormats); err != nil {
+			return nil, fmt.Errorf("--plot-format %q: %w", format, err)
+		}
+	}
+	options := []autoinfl.Option{autoinfl.ID(f.id), autoinfl.Integrate(f.integration()), autoinfl.Confirm(f.confirm), autoinfl.Calibrate(f.calibrate, f.seed)}
+	if f.design != "" {
+		options = append(options, autoinfl.RandomDesign(f.design == "random"))
+	}
+	estimates, err := assignments("estimate", f.supply)
+	if estimates != nil {
+		options = append(options, autoinfl.Estimates(byName(estimates)))
+	}
+	_, goalErr := f.goal(command, []string{f.objective})
+	return options, cmp.Or(err, goalErr, only(command, f.plots != "", "with --plots", "plot-format"))
+}
+
+func (f *analyzeFlags) run(command *cobra.Command, path string) error {
+	ctx := command.Context()
+	m, err := f.model(command)
+	if err != nil {
+		return err
+	}
+	list, err := f.list(command, m)
+	options, optionsErr := f.options(command)
+	if err = cmp.Or(err, optionsErr); err != nil {
+		return err
+	}
+	out := newOutputs(ctx, path, command.InOrStdin())
+	defer out.discard()
+	if err := cmp.Or(out.reserve(f.output), out.reserve(f.html), out.reserveDirectory(f.plots)); err != nil {
+		return failed(err)
+	}
+	data, err := f.read(command, path)
+	if err != nil {
+		return failed(err)
+	}
+	bar := newProgress(command.ErrOrStderr())
+	defer bar.clear()
+	fitted, err := autoinfl.Fit(ctx, data, m, append(options, autoinfl.Progress(bar.report))...)
+	if err != nil {
+		return failed(err)
+	}
+	var parameters []string
+	for _, p := range fitted.Summary().Parameters {
+		parameters = append(parameters, p.Name)
+	}
+	objective, err := f.goal(command, parameters)
+	if err != nil {
+		return err
+	}
+	results := make([]*autoinfl.Result, len(list))
+	for i, scheme := range list {
+		if results[i], err = fitted.Analyze(ctx, scheme, autoinfl.Objective(objective)); err != nil {
+			return failed(err)
+		}
+	}
+	bar.clear()
+	printWarnings(command, len(fitted.Warnings()), results)
+	return failed(f.write(command, out, results))
+}
+
+func (f *analyzeFlags) read(command *cobra.Command, path string) (*table.Table, error) {
+	if path == "-" {
+		return load.Read(command.Context(), command.InOrStdin(), f.reading)
+	}
+	return load.File(command.Context(), path, f.reading)
+}
+
+// printWarnings prints those of the fit, which every result starts with, only once.
+func printWarnings(command *cobra.Command, ofFit int, results []*autoinfl.Result) {
+	for i, r := range results {
+		for k, w := range r.Warnings {
+			if k >= ofFit && len(results) > 1 {
+				warn(command, r.Scheme+": "+w.Message)
+			} else if i == 0 {
+				warn(command, w.Message)
+			}
+		}
+	}
+}
+
+func (f *analyzeFlags) write(command *cobra.Command, out *outputs, results []*autoinfl.Result) error {
+	options := report.Options{Top: f.top, Command: f.commandLine}
+	result := func(w io.Writer) error { return find(writers, f.format)(w, options, results...) }
+	if f.html != "" {
+		if err := out.write(f.html, func(w io.Writer) error { return report.HTML(w, options, results...) }); err != nil {
+			return err
+		}
+	}
+	for i := 0; f.plots != "" && i < len(results); i++ {
+		prefix := ""
+		if len(results) > 1 {
+			prefix = strings.Trim(regexp.MustCompile(`[^a-z0-9]+`).ReplaceAllString(results[i].Scheme, "-"), "-") + "-"
+		}
+		if err := f.writePlots(out, prefix, results[i]); err != nil {
+			return err
+		}
+	}
+	if f.output == "" {
+		return cmp.Or(out.commit(), result(out.watch(command.OutOrStdout())))
+	}
+	if err := out.write(f.output, result); err != nil {
+		return err
+	}
+	return out.commit()
+}
+
+func (f *analyzeFlags) writePlots(out *outputs, prefix string, r *autoinfl.Result) error {
+	figures, err := plots.Figures(r)
+	for _, figure := range figures {
+		for _, format := range slices.Compact(slices.Sorted(slices.Values(f.plotFormats))) {
+			path := filepath.Join(f.plots, prefix+figure.Name+"."+format)
+			if err := out.reserve(path); err != nil {
+				return err
+			}
+			if err := out.write(path, func(w io.Writer) error { return figure.Write(w, format) }); err != nil {
+				return err
+			}
+		}
+	}
+	return err
+}
+
+// shellWords joins words so that a POSIX shell splits them again.
+func shellWords(words []string) string {
+	for i, word := range words {
+		if word == "" || strings.Trim(word, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_.,/=:+") != "" {
+			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+	}
+	return strings.Join(words, " ")
+}

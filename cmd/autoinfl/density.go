@@ -1,0 +1,85 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/autoinfl/autoinfl/geometry"
+	"github.com/autoinfl/autoinfl/model"
+)
+
+// densityFlags describe a typed log-density, and how its expectations are taken.
+type densityFlags struct {
+	logPDF                      string
+	responses, supports, omegas []string
+	params                      []string
+	method                      string
+	draws                       int
+	seed                        uint64
+}
+
+var supports = []string{model.Real: "real", model.Positive: "positive", model.Unit: "unit", model.Count: "count", model.Binary: "binary"}
+
+func (f *densityFlags) register(command *cobra.Command, omegaUsage, paramUsage string) {
+	flags := command.Flags()
+	flags.StringVar(&f.logPDF, "logpdf", "", "a log-density of your own, as an `EXPRESSION`")
+	flags.StringArrayVar(&f.responses, "response", nil, "the `NAME` of the response in --logpdf; several for a response of several dimensions")
+	flags.StringArrayVar(&f.supports, "support", nil, "the `SUPPORT` of the response, or of each: "+strings.Join(supports, ", ")+" (default real)")
+	flags.StringArrayVar(&f.omegas, "omega", nil, omegaUsage)
+	flags.StringArrayVar(&f.params, "param", nil, paramUsage)
+	f.method = "auto"
+	choiceFlag(command, &f.method, "method", "how to take expectations", "auto", string(geometry.Quadrature), string(geometry.MonteCarlo), string(geometry.QuasiMonteCarlo))
+	flags.IntVar(&f.draws, "draws", 0, "`N` draws for each Monte Carlo expectation (default 32768)")
+	flags.Uint64Var(&f.seed, "seed", 1, "the `SEED` of all random numbers")
+	complete(command, "support", supports)
+}
+
+func (f *densityFlags) integration() geometry.Integration {
+	return geometry.Integration{Method: geometry.Method(strings.TrimPrefix(f.method, "auto")), Draws: f.draws, Seed: f.seed}
+}
+
+func omegas(flag string, lists []string, scope model.Scope) (list []model.Omega, err error) {
+	read, err := assignments(flag, lists)
+	for _, a := range read {
+		list = append(list, model.Omega{Name: a.name, Null: a.value, Scope: scope})
+	}
+	return list, err
+}
+
+func (f *densityFlags) parameters() (list []model.Param, err error) {
+	read, err := assignments("param", f.params)
+	for _, a := range read {
+		list = append(list, model.Param{Name: a.name, Start: a.value})
+	}
+	return list, err
+}
+
+func (f *densityFlags) density() (d model.Density, err error) {
+	names, kinds := splitList(f.responses...), splitList(f.supports...)
+	switch {
+	case f.logPDF == "" || names == nil:
+		return d, errors.New("a density needs --logpdf and --response")
+	case f.draws < 0:
+		return d, errors.New("--draws must not be negative")
+	case len(kinds) <= 1:
+		kinds = slices.Repeat([]string{append(kinds, "real")[0]}, len(names))
+	case len(kinds) != len(names):
+		return d, fmt.Errorf("there are %d responses but %d supports", len(names), len(kinds))
+	}
+	for i, name := range names {
+		if err := among(kinds[i], supports); err != nil {
+			return d, fmt.Errorf("--support %q: %w", kinds[i], err)
+		}
+		d.Responses = append(d.Responses, model.Response{Name: name, Support: model.Support(slices.Index(supports, kinds[i]))})
+	}
+	var errs [3]error
+	d.LogPDF, errs[0] = expression("logpdf", f.logPDF)
+	d.Omegas, errs[1] = omegas("omega", f.omegas, model.PerUnit)
+	d.Params, errs[2] = f.parameters()
+	return d, cmp.Or(errs[:]...)
+}
