@@ -1,12 +1,15 @@
 package gorgraph_test
 
 import (
+	"fmt"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
@@ -14,7 +17,7 @@ import (
 	"github.com/autoinfl/autoinfl/expr"
 )
 
-// ourStudent returns a function that gives, for each row, a t₄ log-density and its nine derivatives to
+// ourStudent returns a function that gives, for each row, the nine derivatives of a t₄ log-density to
 // third order in the location mu and the log-scale s; those in mu and in s come first.
 func ourStudent(b *testing.B, y, mu, s []float64) func() [][]float64 {
 	density := expr.MustParse("-s - 2.5*log1p(0.25*((y - mu)*exp(-s))^2)")
@@ -26,7 +29,7 @@ func ourStudent(b *testing.B, y, mu, s []float64) func() [][]float64 {
 			outputs = append(outputs, derivative)
 		}
 	}
-	program, err := ad.Compile(append(outputs, density), []string{"y", "mu", "s"}, nil)
+	program, err := ad.Compile(outputs, []string{"y", "mu", "s"}, nil)
 	require.NoError(b, err)
 	var results [][]float64
 	return func() [][]float64 {
@@ -63,7 +66,12 @@ func gorgoniaStudent(b *testing.B, y, mu, s []float64) func() [][]float64 {
 // BenchmarkStudent reports how many times as long Gorgonia takes for the first derivatives of a density
 // as a Program takes for all of them to third order.
 func BenchmarkStudent(b *testing.B) {
-	const rows = 100_000
+	for _, rows := range []int{10_000, 100_000, 1_000_000} {
+		b.Run(fmt.Sprint("rows=", rows), func(b *testing.B) { compareStudent(b, rows) })
+	}
+}
+
+func compareStudent(b *testing.B, rows int) {
 	random, columns := rand.New(rand.NewPCG(1, 2)), make([][]float64, 3)
 	for k := range columns {
 		for range rows {
@@ -73,17 +81,18 @@ func BenchmarkStudent(b *testing.B) {
 	ours, theirs := ourStudent(b, columns[0], columns[1], columns[2]), gorgoniaStudent(b, columns[0], columns[1], columns[2])
 	for range 2 { // the second time, both are reused
 		for k, want := range theirs() {
-			require.InDeltaSlice(b, want, ours()[k], 1e-10)
+			require.True(b, floats.EqualApprox(want, ours()[k], 1e-10))
 		}
 	}
 	// Each side runs a few times in a row, so that neither always starts with cold caches.
 	const repeats = 5
 	timed := func(run func() [][]float64) float64 {
+		runtime.GC() // or one side would pay for the garbage of the other
 		start := time.Now()
 		for range repeats {
 			run()
 		}
-		return float64(time.Since(start).Nanoseconds()) / (repeats * rows)
+		return float64(time.Since(start).Nanoseconds()) / float64(repeats*rows)
 	}
 	var ourTime, theirTime float64
 	for b.Loop() {

@@ -87,20 +87,39 @@ func (p *Part) Set(column, row int, text []byte) {
 		value, padded = p.Word(column, text), 0
 	}
 	p.Values[column*p.Stride+row] = value
-	if padded > 0 || p.decimals[column] != nil {
+	if padded > 0 {
 		p.Pad(column, row, padded)
 	}
 }
 
-// Full reports whether the part has no room for another row.
-func (p *Part) Full() bool { return p.Rows == p.room }
+// Room returns how many more rows the part can take.
+func (p *Part) Room() int { return p.room - p.Rows }
 
-// Keep finishes the current row, which starts on the given line.
-func (p *Part) Keep(line int) {
+// HasNumber reports whether some cell of a row is a plain number.
+func (p *Part) HasNumber(row int) bool {
+	for column := range p.words {
+		if !math.IsNaN(p.Values[column*p.Stride+row]) {
+			return true
+		}
+	}
+	return false
+}
+
+// Forget undoes what was stored for a range of the unfinished rows.
+func (p *Part) Forget(from, to int) {
+	for _, decimals := range p.decimals {
+		if decimals != nil {
+			clear(decimals[p.Rows:][from:to])
+		}
+	}
+}
+
+// Keep finishes so many rows, which stand on consecutive lines from the given one.
+func (p *Part) Keep(rows, line int) {
 	if n := len(p.lines); n == 0 || line-p.lines[n-1].line != p.Rows-p.lines[n-1].row {
 		p.lines = append(p.lines, lineStart{p.Rows, line})
 	}
-	p.Rows++
+	p.Rows += rows
 }
 
 // line returns the line on which a row starts, or 0 if the format has no lines.
@@ -143,7 +162,7 @@ func (p *Part) Add(record [][]byte, line int) error {
 	for j, cell := range record[:width] {
 		p.Set(j, p.Rows, cell)
 	}
-	p.Keep(line)
+	p.Keep(1, line)
 	return nil
 }
 

@@ -1,9 +1,7 @@
 package cells
 
 import (
-	"encoding/binary"
 	"math"
-	"math/bits"
 	"strconv"
 )
 
@@ -13,46 +11,6 @@ const NoMark = '0'
 var powersOfTen = [...]float64{
 	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,
 }
-
-// ScanShort is the quick case of [ScanPlain]: a number without exponent that ends within the eight
-// bytes of window, which hold the text in little-endian order. It has no branch that depends on the
-// sign or the length. A size of 0 means that ScanPlain must decide, as it must if an "e" follows.
-func ScanShort(window uint64, mark byte) (value float64, size int, padded uint8) {
-	const each = 0x0101010101010101
-	negative := (window&0xff ^ '-' - 1) >> 63
-	digits := window ^ '0'*each
-	others := (digits + 0x76*each | digits) & (0x80 * each) &^ (negative << 7)
-	digits &^= negative * 0xff
-	whole := uint(bits.TrailingZeros64(others)) &^ 7 // in bits, as are all lengths here
-	start := uint(negative * 8)
-	if whole == start || whole == 64 || whole > start+8 && byte(digits>>(start&63)) == 0 {
-		return 0, 0, 0
-	}
-	end, length, decimals := whole, whole, uint(0)
-	if byte(window>>(whole&63)) == mark {
-		end = uint(bits.TrailingZeros64(others&(others-1))) &^ 7
-		if end == 64 || end == whole+8 {
-			return 0, 0, 0
-		}
-		below := uint64(1)<<(whole&63) - 1
-		digits = digits&below | digits>>8&^below
-		length = end - 8
-		decimals = (length - whole) / 8
-	}
-	digits <<= (64 - length) & 63
-	if digits>>56 == 0 {
-		padded = uint8(decimals)
-	}
-	digits = digits * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
-	digits = digits * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
-	digits = digits * (10000<<32 + 1) >> 32
-	// Both operands are exact, so the quotient is correctly rounded.
-	value = float64(int64(digits)) / powersOfTen[decimals&7]
-	return math.Float64frombits(math.Float64bits(value) | negative<<63), int(end / 8), padded
-}
-
-// Window returns the first eight bytes of text for [ScanShort].
-func Window(text []byte) uint64 { return binary.LittleEndian.Uint64(text) }
 
 // ScanPlain reads the plain number that text starts with, to the same bits as strconv.ParseFloat,
 // and returns its size in bytes, or 0 if there is none. If its fraction ends in a zero, padded is the

@@ -70,13 +70,17 @@ func read(ctx context.Context, source Source, settings *cells.Settings, size int
 	}
 	grid := cells.NewGrid(settings, layout, marks, expected)
 	isValue := func(name string) bool { return settings.KindOf(name) == cells.Value }
-	p := parser{
-		separator: separator, mark: marks.Plain, width: width,
-		// The quick path would not notice a repeat of a header with a number in it.
-		quick: separator != wideGaps && marks.Plain != byte(separator) && layout.Widest == width &&
-			!slices.ContainsFunc(layout.Names, isValue),
+	// The quick path would not notice a repeat of a header with a number in it.
+	quick := separator != wideGaps && marks.Plain != byte(separator) && (separator != Blanks && separator != none || layout.Widest == width) &&
+		!slices.ContainsFunc(layout.Names, isValue)
+	newParser := func() *parser {
+		p := &parser{separator: separator, width: width}
+		if quick {
+			p.quick = newQuickParser(separator, marks.Plain, width, layout.Widest-width)
+		}
+		return p
 	}
-	if err := parseAll(ctx, c, p, grid); err != nil {
+	if err := parseAll(ctx, c, newParser, grid); err != nil {
 		return nil, err
 	}
 	return grid.Table()
@@ -159,7 +163,7 @@ func estimateRows(whole *io.SectionReader, width int) int {
 }
 
 // parseAll parses every block. Of several faults it returns the first in the text.
-func parseAll(ctx context.Context, c *cutter, prototype parser, grid *cells.Grid) error {
+func parseAll(ctx context.Context, c *cutter, newParser func() *parser, grid *cells.Grid) error {
 	var (
 		turn      sync.Mutex
 		fault     error
@@ -171,7 +175,7 @@ func parseAll(ctx context.Context, c *cutter, prototype parser, grid *cells.Grid
 		}
 	}
 	// take reports the outcome of a worker's last block, and gives it the next or a nil part.
-	take := func(last block, err error) (block, *cells.Part) {
+	take := func(p *parser, last block, err error) (block, *cells.Part) {
 		turn.Lock()
 		defer turn.Unlock()
 		if err = cmp.Or(err, ctx.Err()); err != nil {
@@ -180,7 +184,7 @@ func parseAll(ctx context.Context, c *cutter, prototype parser, grid *cells.Grid
 		if fault != nil {
 			return block{}, nil
 		}
-		b, err := c.next(last.text, prototype.separator)
+		b, err := c.next(last.text, p.separator)
 		if err != nil {
 			fail(c.line, err)
 		}
@@ -188,16 +192,16 @@ func parseAll(ctx context.Context, c *cutter, prototype parser, grid *cells.Grid
 			return block{}, nil
 		}
 		// A row takes a byte for each cell at least, which bounds the room that blank lines can claim.
-		return b, grid.Reserve(min(b.lines, len(b.text)/prototype.width))
+		return b, grid.Reserve(min(b.lines, len(b.text)/p.width))
 	}
 	workers := runtime.GOMAXPROCS(0)
 	if c.ended {
 		workers = 1
 	}
 	err := parallel.Run(ctx, workers, func(_, _ int) error {
-		p := prototype
-		for b, part := take(block{}, nil); part != nil; {
-			b, part = take(b, p.parse(b, part))
+		p := newParser()
+		for b, part := take(p, block{}, nil); part != nil; {
+			b, part = take(p, b, p.parse(b, part))
 		}
 		return nil
 	})

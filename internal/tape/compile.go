@@ -97,6 +97,9 @@ func (c *compiler) lower(e expr.Expr, ids map[expr.Expr]int) int {
 		args[i] = ids[operand]
 	}
 	x := args[0]
+	if row := op.Lookup(e.Op()); row.Binds == op.Sum || row.Binds == op.Product {
+		return c.arithmetic(row.Name, x, args[1])
+	}
 	if e.Op() == op.LogAddExp && (c.vector[x] || c.vector[args[1]]) {
 		// Equal infinities have no difference.
 		gap := c.emit(op.IfElse, c.emit(op.Equal, x, args[1]), c.number(0), c.emit(op.Sub, x, args[1]))
@@ -108,6 +111,9 @@ func (c *compiler) lower(e expr.Expr, ids map[expr.Expr]int) int {
 	zero, one, two := c.number(0), c.number(1), c.number(2)
 	larger := func() int { return c.emit(op.Div, one, c.emit(op.Add, one, c.decay(x))) } // logistic(|x|)
 	switch e.Op() {
+	case op.Neg:
+		factor, rest := c.splitFactor(x)
+		return c.scale(-factor, rest)
 	case op.Softplus:
 		return c.emit(op.Add, c.emit("max", x, zero), c.emit(op.Log1p, c.decay(x)))
 	case op.Logistic:
@@ -138,8 +144,8 @@ func (c *compiler) lower(e expr.Expr, ids map[expr.Expr]int) int {
 
 // decay emits exp(−|x|), which softplus and logistic of both x and −x then share.
 func (c *compiler) decay(x int) int {
-	if v := c.values[x]; v.row != nil && v.row.Name == op.Neg {
-		x = v.args[0]
+	if factor, rest := c.splitFactor(x); factor < 0 {
+		x = c.scale(-factor, rest)
 	}
 	return c.emit(op.Exp, c.emit(op.Neg, c.emit(op.Abs, x)))
 }

@@ -101,7 +101,7 @@ func (c *compiler) schedule(results []int, vectors, scalars int) *Program {
 }
 
 // choose returns an instruction whose operands are still value numbers. It takes over a product that
-// only this sum uses.
+// only this sum uses, or that is exact.
 func (c *compiler) choose(id int, uses []int, mayFuse bool) instruction {
 	v := c.values[id]
 	in := instruction{row: v.row, dst: id, args: v.args, arity: v.row.Arity()}
@@ -128,12 +128,16 @@ func (c *compiler) choose(id int, uses []int, mayFuse bool) instruction {
 
 func (c *compiler) fusible(id int, uses []int) bool {
 	row := c.values[id].row
-	return c.vector[id] && uses[id] == 1 && row != nil && row.Name == op.Mul
+	factor, _ := c.splitExact(id)
+	return c.vector[id] && row != nil && row.Name == op.Mul && (uses[id] == 1 || factor != 1)
 }
 
 func (c *compiler) fuse(in instruction, product, addend int, uses []int) instruction {
-	uses[product] = 0
 	x, y := c.values[product].args[0], c.values[product].args[1]
+	if uses[product]--; uses[product] > 0 {
+		uses[x]++
+		uses[y]++
+	}
 	if !c.vector[x] {
 		x, y = y, x
 	}

@@ -148,6 +148,18 @@ func TestEqualityDoesNotDependOnOtherOutputs(t *testing.T) {
 	}
 }
 
+func TestMovingPowersOfTwoChangesNoBit(t *testing.T) {
+	columns := [][]float64{{0.1, 1, 0.3, -7.7}, {0.7, 1, -0.15, 1e-9}}
+	for _, text := range []string{"2*x + 4*y", "-2*x + 2*y", "0.5*x - 0.5*y", "-4*x - 8*y", "(2*x + 2*y)/(-0.25*y)", "3*(2*x - 8*y)"} {
+		for i, got := range compile(t, []string{"x", "y"}, nil, text).NewRunner(4).Run(columns, 4)[0] {
+			want, err := expr.MustParse(text).Eval(map[string]float64{"x": columns[0][i], "y": columns[1][i]})
+			require.NoError(t, err)
+			assert.Equal(t, math.Float64bits(want), math.Float64bits(got), "%s in row %d", text, i)
+		}
+	}
+	assert.Len(t, compile(t, []string{"x", "y"}, nil, "3*(2*x - 8*y)").code, 2)
+}
+
 func TestWorkIsSharedAndHoisted(t *testing.T) {
 	program := compile(t, []string{"x"}, []string{"s"}, "softplus(x)*exp(s)", "logistic(x)", "logistic(-x)", "dlogistic(x)")
 	exponentials := 0

@@ -128,7 +128,7 @@ func (w *writer) add(record cells.Record) error {
 	if err := cells.CheckSize(cells.WorkbookLimit, 8*float64(w.rows)*float64(w.width)); err != nil {
 		return fmt.Errorf("the sheet is %w", err)
 	}
-	if w.part == nil || w.part.Full() {
+	if w.part == nil || w.part.Room() == 0 {
 		w.part = w.grid.Reserve(1 + (1<<16)/w.width)
 	}
 	row := make([][]byte, w.widest)
