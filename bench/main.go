@@ -1,0 +1,4 @@
+// Command bench times autoinfl beside its peers.
+package main
+
+func main() {}
