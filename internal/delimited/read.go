@@ -35,10 +35,11 @@ const blockSize = 256 << 10
 
 // Read reads the table in a text.
 func Read(ctx context.Context, source Source, settings *cells.Settings) (*stored.Table, error) {
-	return read(ctx, source, settings, blockSize)
+	return read(ctx, source, settings, blockSize, true)
 }
 
-func read(ctx context.Context, source Source, settings *cells.Settings, size int) (*stored.Table, error) {
+// read gives the same table whatever the size of a block, and with or without the quick path.
+func read(ctx context.Context, source Source, settings *cells.Settings, size int, quick bool) (*stored.Table, error) {
 	text, err := decode(source)
 	if err != nil {
 		return nil, err
@@ -71,8 +72,8 @@ func read(ctx context.Context, source Source, settings *cells.Settings, size int
 	grid := cells.NewGrid(settings, layout, marks, expected)
 	isValue := func(name string) bool { return settings.KindOf(name) == cells.Value }
 	// The quick path would not notice a repeat of a header with a number in it.
-	quick := separator != wideGaps && marks.Plain != byte(separator) && (separator != Blanks && separator != none || layout.Widest == width) &&
-		!slices.ContainsFunc(layout.Names, isValue)
+	quick = quick && separator != wideGaps && marks.Plain != byte(separator) &&
+		(separator != Blanks && separator != none || layout.Widest == width) && !slices.ContainsFunc(layout.Names, isValue)
 	newParser := func() *parser {
 		p := &parser{separator: separator, width: width}
 		if quick {
