@@ -46,6 +46,10 @@ func parseDate(text string) (d date, ok bool) {
 	if len(text) < 6 || len(text) > 60 {
 		return d, false
 	}
+	text = cutWeekday(text)
+	if strings.ContainsAny(text, "年년") {
+		text = eastAsian.Replace(text)
+	}
 	var fields [3]string
 	for i := range fields {
 		if i > 0 {
@@ -58,6 +62,12 @@ func parseDate(text string) (d date, ok bool) {
 		if fields[i], text = cutRun(text); fields[i] == "" {
 			return d, false
 		}
+		if suffix, rest := cutRun(text); suffix == "st" || suffix == "nd" || suffix == "rd" || suffix == "th" {
+			text = rest
+		}
+	}
+	if d.separator == '.' {
+		text = strings.TrimPrefix(text, ".")
 	}
 	if d.clock, ok = parseClock(text); !ok {
 		return d, false
@@ -89,6 +99,22 @@ func parseDate(text string) (d date, ok bool) {
 	return d, !isVersion
 }
 
+var eastAsian = strings.NewReplacer("年", "-", "月", "-", "日", "", "년", "-", "월", "-", "일", "")
+
+func cutWeekday(text string) string {
+	name, rest := cutRun(text)
+	for day := time.Sunday; day <= time.Saturday; day++ {
+		if abbreviates(name, day.String()) {
+			return strings.TrimLeft(rest, "., ")
+		}
+	}
+	return text
+}
+
+func abbreviates(name, full string) bool {
+	return len(name) >= 3 && strings.EqualFold(name, full[:min(len(name), len(full))])
+}
+
 // cutRun cuts a run of digits or of ASCII letters from the start of text.
 func cutRun(text string) (run, rest string) {
 	rest = strings.TrimLeft(text, "0123456789")
@@ -100,7 +126,7 @@ func cutRun(text string) (run, rest string) {
 
 func monthNumber(name string) int {
 	for month := time.January; month <= time.December; month++ {
-		if full := month.String(); len(name) >= 3 && strings.EqualFold(name, full[:min(len(name), len(full))]) {
+		if abbreviates(name, month.String()) {
 			return int(month)
 		}
 	}

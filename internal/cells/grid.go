@@ -170,11 +170,7 @@ func (g *Grid) cells(column int) []float64 {
 
 // blankMissingNumbers applies marks such as -999, which also stand for -999.0.
 func (g *Grid) blankMissingNumbers() {
-	for _, mark := range g.settings.Missing {
-		number, size, _ := ScanPlain([]byte(mark), g.marks.Plain)
-		if size == 0 || size < len(mark) {
-			continue
-		}
+	for _, number := range g.settings.missingNumbers(g.marks.Plain) {
 		for j := range g.layout.Names {
 			cells := g.cells(j)
 			for row, cell := range cells {

@@ -136,7 +136,7 @@ func (v *survey) lacksRowNameCell(i int) bool {
 	}
 	seen, lastUsed := map[string]bool{}, false
 	for k := v.next(i + 1); k < len(v.records); k = v.next(k + 1) {
-		if seen[v.records[k].Cells[0]] {
+		if seen[v.records[k].Cells[0]] || len(v.kinds[k]) == v.width-1 && slices.Contains(v.kinds[k], Value) {
 			return false
 		}
 		seen[v.records[k].Cells[0]] = true
@@ -169,7 +169,7 @@ func (v *survey) precedesHeader(i int) bool {
 	marked := strings.HasPrefix(first, "#") || strings.HasSuffix(first, ":") || slices.Contains(v.kinds[i], Value)
 	for k := v.next(i + 1); k < len(v.records) && k <= i+30; k = v.next(k + 1) {
 		afterBlank := v.filled(k-1) == 0
-		if v.namesAll(k) && v.namesValues(k) && (marked || afterBlank) && !slices.Equal(v.records[k].Cells, v.records[i].Cells) {
+		if v.namesAll(k) && v.namesValues(k) && (marked || afterBlank || v.isSecondHeading(i, k)) && !slices.Equal(v.records[k].Cells, v.records[i].Cells) {
 			return true
 		}
 		if v.isData(k) && (!marked || v.width > 2) {
@@ -177,6 +177,27 @@ func (v *survey) precedesHeader(i int) bool {
 		}
 	}
 	return false
+}
+
+// isSecondHeading reports whether record k, straight after i, has too many distinct words over values
+// to be a row with typos, has no level of the rows below, and is no row of units either.
+func (v *survey) isSecondHeading(i, k int) bool {
+	if k != i+1 || v.isUnits(k) {
+		return false
+	}
+	names := map[string]bool{}
+	for j, name := range v.records[k].Cells {
+		if v.kinds[k][j] != Word {
+			continue
+		}
+		if slices.ContainsFunc(v.records[k+1:], func(r Record) bool { return j < len(r.Cells) && r.Cells[j] == name }) {
+			return false
+		}
+		if j < v.width && v.valued[j] {
+			names[name] = true
+		}
+	}
+	return len(names) > 1
 }
 
 // namesValues reports whether a record has no value, and a name over each column of values.
@@ -218,7 +239,9 @@ func (v *survey) isUnits(i int) bool {
 		case v.kinds[i][j] != Word || isDigit(text[0]) && !strings.HasPrefix(text, "1/") || text[0] == '<':
 			return false
 		case j < v.width && v.valued[j]:
-			words++
+			if !isGap(text) {
+				words++
+			}
 		case !strings.ContainsRune("([-:", rune(text[0])):
 			return false
 		}
@@ -248,7 +271,7 @@ func (s *Settings) FindLayout(sample []Record, unit string) (*Layout, error) {
 	}
 	l := &Layout{Header: sample[header], RowNames: -1, Start: header + 1, Unit: unit}
 	if s.Skip == 0 && v.isData(header) && !v.namesByNumber(header) {
-		return nil, fmt.Errorf("%s %d holds values where the column names should be; add a header above it, or give --skip if it is further down",
+		return nil, fmt.Errorf("%s %d holds values where the column names should be; add a header above it, give --skip if it is further down, or put letters in names that are numbers",
 			unit, l.Header.Line)
 	}
 	if header > first {

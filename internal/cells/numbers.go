@@ -26,12 +26,7 @@ func (c *column) numbers(parsed []formatted) (*stored.Variable, error) {
 	if err := c.checkSameUnit(parsed); err != nil {
 		return nil, err
 	}
-	var missing []float64
-	for _, text := range c.settings.Missing {
-		if value, ok := parseFormatted(text).under(mark); ok {
-			missing = append(missing, value)
-		}
-	}
+	missing := c.settings.missingNumbers(mark)
 	meanings := make([]float64, len(words))
 	for i, w := range words {
 		value, ok := parsed[i].under(mark)
@@ -175,18 +170,13 @@ func (c *column) numberWarnings(values []float64) []stored.Warning {
 	case c.declared[c.index]:
 		return []stored.Warning{c.warn("number-format", first,
 			"the file stores %s as text, but the column was read as numbers; --text-columns makes it a factor", Quote(stored.NumberLabel(values[first])))}
-	case !slices.ContainsFunc(values, func(x float64) bool { return !math.IsNaN(x) && !isCompactDate(x) }):
+	case allPresent(values, isCompactDate) || allPresent(values, isSerialDate) && dateName.MatchString(c.name):
 		return []stored.Warning{c.warn("date-format", first,
-			"%.0f was read as a number; if it is a date, write it as 2024-01-31 to have it read as days", values[first])}
+			"%s was read as a number; if it is a date, write it as 2024-01-31 to have it read as days since 1970", stored.NumberLabel(values[first]))}
 	}
 	return nil
 }
 
-func isCompactDate(x float64) bool {
-	if x != math.Trunc(x) || x < 1900_00_00 || x > 2100_00_00 {
-		return false
-	}
-	n := int(x)
-	_, ok := date{parts: [3]int{n / 10000, n / 100 % 100, n % 100}, fixed: "ymd"}.days("ymd")
-	return ok
+func allPresent(values []float64, are func(float64) bool) bool {
+	return !slices.ContainsFunc(values, func(x float64) bool { return !math.IsNaN(x) && !are(x) })
 }

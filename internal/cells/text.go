@@ -1,6 +1,7 @@
 package cells
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"unicode"
@@ -49,6 +50,18 @@ func (s *Settings) isMissing(text string) bool {
 		return true
 	}
 	return slices.Contains(s.Missing, text)
+}
+
+// missingNumbers returns the user's marks that are numbers. One may be typed with either decimal mark;
+// the file's own decides for those like 1,234.
+func (s *Settings) missingNumbers(mark byte) (numbers []float64) {
+	for _, text := range s.Missing {
+		if f := parseFormatted(text); f.valid() {
+			number, _ := f.under(cmp.Or(f.only(), mark))
+			numbers = append(numbers, number)
+		}
+	}
+	return numbers
 }
 
 // isGap reports whether text marks a missing value among numbers or dates. Elsewhere it may be a level.

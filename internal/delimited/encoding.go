@@ -51,7 +51,7 @@ func detectEncoding(start []byte, given encoding.Encoding) (e encoding.Encoding,
 	has := func(prefix string) bool { return bytes.HasPrefix(start, []byte(prefix)) }
 	switch {
 	case has("\xef\xbb\xbf"):
-		return nil, 3
+		return nil, len(start) - len(bytes.TrimLeft(start, "\ufeff")) // each program in a chain may add one
 	case has("\xff\xfe\x00\x00"):
 		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), 4
 	case has("\x00\x00\xfe\xff"):

@@ -9,7 +9,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"runtime"
 	"slices"
@@ -50,16 +49,9 @@ func read(ctx context.Context, source Source, settings *cells.Settings, size int
 		return nil, err
 	}
 	first := separator.sample(head, c.line)
-	if len(first.records) == 0 && first.failed > 0 {
-		return nil, fmt.Errorf("line %d %w", first.failed, errOpenQuote)
-	}
-	layout, err := settings.FindLayout(first.records, "line")
+	layout, err := separator.findLayout(first, head, settings)
 	if err != nil {
 		return nil, err
-	}
-	if separator.aligned() || bytes.Contains(head[:first.ends[layout.Start-1]], []byte{'"'}) {
-		// So R writes row names, and so a stray separator cannot be the cause.
-		layout.Warnings = slices.DeleteFunc(layout.Warnings, func(w stored.Warning) bool { return w.Code == "row-names" })
 	}
 	c.drop(first.ends[layout.Start-1])
 	marks := settings.FindMarks(first.records[layout.Start:], byte(separator))

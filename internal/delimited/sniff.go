@@ -2,6 +2,7 @@ package delimited
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 
 	"github.com/autoinfl/autoinfl/internal/cells"
@@ -51,14 +52,17 @@ func sniff(head []byte, settings *cells.Settings) Separator {
 	for _, c := range [...]struct {
 		separator Separator
 		sign      string
-	}{{'\t', "\t"}, {';', ";"}, {',', ","}, {'|', "|"}, {Blanks, " "}, {wideGaps, "  "}} {
-		if bytes.Contains(head, []byte(c.sign)) {
+	}{{'\t', "\t"}, {';', ";"}, {',', ","}, {'|', "|"}, {Blanks, " "}, {Blanks, "\t\t"}, {wideGaps, "  "}} {
+		if bytes.Contains(head, []byte(c.sign)) && !slices.Contains(candidates, c.separator) {
 			candidates = append(candidates, c.separator)
 		}
 	}
-	best, bestScore := none, 0.0
+	best, bestScore, headed := none, 0.0, false
 	for _, separator := range append(candidates, none) {
 		records := separator.sample(head, 1).records
+		if len(records) == 1 && isBlank(records[0].Cells) {
+			return separator
+		}
 		width, score := cells.UsualWidth(records), 0.0
 		for i, record := range records {
 			// A first record that is one cell short may be a header above row names.
@@ -67,11 +71,44 @@ func sniff(head []byte, settings *cells.Settings) Separator {
 				score += sense(record.Cells, settings)
 			}
 		}
+		// Only the header shows that "Site 1,5" is cut at its comma and not at its space.
+		switch {
+		case separator.aligned() && headed, separator == none && listsNames(records):
+			score /= 2
+		case separator == '\t' && bytes.Contains(head, []byte("\t\t")) && endsRagged(records, width): // tabs may only align
+		case !separator.aligned() && width > 1:
+			headed = headed || hasHeader(records, width, settings)
+		}
 		if score > bestScore+1e-9 {
 			best, bestScore = separator, score
 		}
 	}
 	return best
+}
+
+// hasHeader reports whether the last record above the numbers is as wide as they are.
+func hasHeader(records []cells.Record, width int, settings *cells.Settings) (has bool) {
+	isValue := func(cell string) bool { return settings.KindOf(cell) == cells.Value }
+	for _, record := range records {
+		if len(record.Cells) == width && slices.ContainsFunc(record.Cells, isValue) {
+			break
+		}
+		if !isBlank(record.Cells) {
+			has = len(record.Cells) == width
+		}
+	}
+	return has
+}
+
+// endsRagged reports whether the records from the first of the usual width on are not all as wide.
+func endsRagged(records []cells.Record, width int) bool {
+	first := slices.IndexFunc(records, func(r cells.Record) bool { return len(r.Cells) == width })
+	return slices.ContainsFunc(records[first+1:], func(r cells.Record) bool { return len(r.Cells) > 1 && len(r.Cells) != width })
+}
+
+// listsNames reports whether a lone column is headed like "x,y,z", so that 1,2 is a short row and no number.
+func listsNames(records []cells.Record) bool {
+	return len(records) > 0 && strings.Count(records[0].Cells[0], ",") > 1
 }
 
 // sense scores a record from 0 to 1. A wrong separator leaves the right one inside cells.

@@ -15,11 +15,11 @@ import (
 const dateFormat = 22
 
 // markDateStyles gives every date style one known format and every other style none, so that what a
-// cell shows tells whether it is a date. The book is never saved.
-func markDateStyles(book *excelize.File) {
+// cell shows tells whether it is a date. It reports whether there are any. The book is never saved.
+func markDateStyles(book *excelize.File) (found bool) {
 	styles := book.Styles
 	if styles == nil || styles.CellXfs == nil {
-		return
+		return false
 	}
 	custom := map[int]string{}
 	if styles.NumFmts != nil {
@@ -32,12 +32,13 @@ func markDateStyles(book *excelize.File) {
 		if id := styles.CellXfs.Xf[i].NumFmtID; id != nil {
 			code, isCustom := custom[*id]
 			if isCustom && showsDate(code) || !isCustom && isBuiltInDate(*id) {
-				*id = dateFormat
+				*id, found = dateFormat, true
 			} else {
 				*id = 0
 			}
 		}
 	}
+	return found
 }
 
 // isBuiltInDate includes the East Asian formats, but not the times of day among them.

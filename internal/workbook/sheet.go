@@ -70,7 +70,7 @@ func (s *sheet) sample(skip int) ([]cells.Record, error) {
 	return records, nil
 }
 
-func readSheet(ctx context.Context, book *excelize.File, name string, settings *cells.Settings) (*stored.Table, error) {
+func readSheet(ctx context.Context, book *excelize.File, name string, hasDates bool, settings *cells.Settings) (*stored.Table, error) {
 	properties, err := book.GetWorkbookProps()
 	if err != nil {
 		return nil, damaged(err)
@@ -98,7 +98,8 @@ func readSheet(ctx context.Context, book *excelize.File, name string, settings *
 			return nil, err
 		}
 	}
-	for withShown := s.typed; ctx.Err() == nil; {
+	// A date may stand anywhere, and truth values in any column that has been empty so far.
+	for withShown := hasDates || s.typed || hasEmptyColumn(layout, sample); ctx.Err() == nil; {
 		record, ok, err := s.next(withShown)
 		if err != nil {
 			return nil, err
@@ -110,6 +111,15 @@ func readSheet(ctx context.Context, book *excelize.File, name string, settings *
 		}
 	}
 	return nil, ctx.Err()
+}
+
+func hasEmptyColumn(layout *cells.Layout, sample []cells.Record) bool {
+	for j, name := range layout.Names {
+		if name != "" && !slices.ContainsFunc(sample, func(r cells.Record) bool { return j < len(r.Cells) && r.Cells[j] != "" }) {
+			return true
+		}
+	}
+	return false
 }
 
 // writer adds rows of any length to a grid.

@@ -38,10 +38,10 @@ func Read(ctx context.Context, file *io.SectionReader, sheet string, settings *c
 	if err != nil {
 		return nil, err
 	}
-	markDateStyles(book)
+	hasDates := markDateStyles(book)
 	var firstErr error
 	for i, name := range sheets {
-		t, err := readSheet(ctx, book, name, settings)
+		t, err := readSheet(ctx, book, name, hasDates, settings)
 		if err == nil {
 			warnOfOthers(t, book, name, sheets[i+1:])
 			return t, nil

@@ -1,0 +1,24 @@
+package load
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"io"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/autoinfl/autoinfl/internal/cells"
+)
+
+func TestGzipStopsAtTheUnpackedLimit(t *testing.T) {
+	var file bytes.Buffer
+	w := gzip.NewWriter(&file)
+	_, err := w.Write(make([]byte, 100))
+	require.NoError(t, errors.Join(err, w.Close()))
+	packed, err := gzip.NewReader(&file)
+	require.NoError(t, err)
+	_, err = io.ReadAll(&unpacker{packed: packed, size: int64(cells.UnpackedLimit.Most)<<20 - 99})
+	require.ErrorContains(t, err, "past the limit of 8192 MiB of unpacked data")
+}
