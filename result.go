@@ -40,6 +40,15 @@ type Summary struct {
 	Parameters []Parameter
 }
 
+// Theta returns the estimates by name, as the option [Estimates] takes them.
+func (s Summary) Theta() map[string]float64 {
+	theta := make(map[string]float64, len(s.Parameters))
+	for _, p := range s.Parameters {
+		theta[p.Name] = p.Estimate
+	}
+	return theta
+}
+
 // Parameter is one estimate.
 type Parameter struct {
 	Name     string

@@ -31,6 +31,9 @@ func (r *Result) addWarnings() {
 		}
 		r.warn("singular", "the scheme is singular, so there is no FI or SI; redundant: %s", shown)
 	}
+	if a.measures.Flat() {
+		r.warn("flat", "the objective does not respond to this scheme, to second order, so every measure is 0")
+	}
 	r.warnOfVanishingMetric()
 }
 
@@ -46,7 +49,7 @@ func (r *Result) warnOfVanishingMetric() {
 	for _, i := range top[:len(top)-1] {
 		if g[i] < tiny*typical && math.Abs(influence[i])*g[i]/typical < bar {
 			r.warn("vanishing-metric", "%s ranks high only because its g is near zero (%.2g, against a mean of %.2g); "+
-				"--design random treats all rows alike", r.name(i), g[i], typical)
+				"a random design (--design random) treats all rows alike", r.name(i), g[i], typical)
 			return
 		}
 	}

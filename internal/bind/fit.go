@@ -205,13 +205,18 @@ func (m *Model) explain(err error) error {
 	moving := m.moving(failure)
 	names, dispersion := m.names(moving), m.regression != nil && slices.Equal(moving, []int{m.regression.dispersion})
 	switch support := m.terms.Support; {
-	case failure.Kind == fit.Runaway && dispersion && support == model.Count:
+	case dispersion && support == model.Count && failure.Theta[moving[0]] < 0:
+		failure.Kind = fit.Runaway // rounding error can make the last stretch look flat
 		return fmt.Errorf("%w: the dispersion goes to 0 (an infinite size), as the counts vary no more than a Poisson's; use that family", failure)
 	case failure.Kind == fit.Runaway && (support == model.Binary || support == model.Count) && m.regression != nil:
+		if len(moving) > 1 && m.Parameters[moving[0]].Name == "(Intercept)" {
+			names = m.names(moving[1:])
+		}
 		return fmt.Errorf("%w (separation): %s can predict some responses perfectly, so there is no finite estimate", failure, names)
 	case failure.Kind == fit.Runaway:
 		return fmt.Errorf("%w, or to the end of its range: %s", failure, names)
 	case m.kinked():
+		failure.Kind = fit.Stuck
 		return fmt.Errorf("%w, and the log-density has a kink in %s: influence needs a likelihood that is smooth in its parameters", failure, names)
 	case failure.Kind == fit.Flat:
 		return fmt.Errorf("%w: the likelihood is flat in %s", failure, names)

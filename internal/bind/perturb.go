@@ -18,6 +18,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/graph"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/limit"
+	"github.com/autoinfl/autoinfl/internal/op"
 	"github.com/autoinfl/autoinfl/internal/rows"
 	"github.com/autoinfl/autoinfl/internal/space"
 	"github.com/autoinfl/autoinfl/model"
@@ -59,6 +60,7 @@ type perturbedKey struct {
 
 // Perturb applies a scheme.
 func (m *Model) Perturb(s schemes.Scheme, design Design, options expect.Options) (*Perturbed, error) {
+	s.Name = cmp.Or(s.Name, "(unnamed)")
 	p := &Perturbed{Of: m, Scheme: s, PerRow: m.Groups == nil}
 	err := p.declare()
 	if err == nil && m.Groups != nil {
@@ -177,14 +179,24 @@ func (p *Perturbed) perturbRows(design Design, options expect.Options) error {
 	return err
 }
 
-// isCaseWeight reports whether the log-density is a row's one ω times something free of it.
+// isCaseWeight reports whether the log-density is a row's one ω, in any coordinates, times something
+// free of it.
 func (p *Perturbed) isCaseWeight(log expr.Expr) bool {
 	if len(p.w) != 1 || len(p.Local) != 1 {
 		return false
 	}
 	var d diff.Differ
 	name := p.w[0].Name()
-	return graph.IsZero(log.With(name, expr.Const(0))) && !graph.Uses([]string{name}, d.By(log, name))
+	return onlyScales(log, name) || graph.IsZero(log.With(name, expr.Const(0))) && !graph.Uses([]string{name}, d.By(log, name))
+}
+
+// onlyScales reports whether e is a product in which the factors that use this ω use only columns besides.
+func onlyScales(e expr.Expr, omega string) bool {
+	switch e.Op() {
+	case op.Mul, op.Div, op.Neg:
+		return !slices.ContainsFunc(e.Args(), func(factor expr.Expr) bool { return !onlyScales(factor, omega) })
+	}
+	return !graph.Uses([]string{omega}, e) || len(e.Vars()) == 1+len(space.Columns(e))
 }
 
 func parts(c model.ClusterTerms) (all []expr.Expr) {

@@ -49,6 +49,7 @@ type quadrature struct {
 	remote        []int  // nodes that must not matter
 	accuracy      accuracy
 	remoteShare   float64
+	massShare     float64 // the part of the mass itself that is remote or outermost
 }
 
 func newQuadrature(f *integrand, d shape, support model.Support) *quadrature {
@@ -204,9 +205,17 @@ func (q *quadrature) assess(moments []float64) error {
 	q.survey()
 	q.measure(moments, 0, count, q.inspect)
 	if q.remoteShare > unacceptable || !dense.Finite(moments...) {
-		return errInfinite
+		return q.divergence()
 	}
 	return nil
+}
+
+// divergence says what it is that does not die away in the tails.
+func (q *quadrature) divergence() error {
+	if q.massShare > unacceptable {
+		return errImproper
+	}
+	return errInfinite
 }
 
 // survey finds the outermost panels, and the nodes that must not matter: those far down a tail, and
@@ -275,7 +284,14 @@ func (q *quadrature) inspect(at int, integrand []float64, size float64) {
 	for _, j := range q.remote {
 		share += math.Abs(integrand[j]) * q.weight[j]
 	}
-	q.remoteShare = max(q.remoteShare, share/size)
+	if q.remoteShare = max(q.remoteShare, share/size); at == 0 { // the mass comes first
+		q.massShare = q.remoteShare
+		for _, i := range q.ends {
+			if i >= 0 && max(-q.panels[i].lo, q.panels[i].hi) >= q.reach() {
+				q.massShare = max(q.massShare, q.panels[i].share)
+			}
+		}
+	}
 }
 
 // refine halves the panels whose error matters, and adds panels where a tail does.
@@ -300,7 +316,7 @@ func (q *quadrature) refine(moments []float64) (accuracy, error) {
 			}
 		}
 		if leftOut > unacceptable {
-			return accuracy{}, errInfinite
+			return accuracy{}, q.divergence()
 		}
 		if count < mostPanels && max(q.accuracy.metric, q.accuracy.third) > tolerance {
 			q.halve(count)

@@ -114,6 +114,9 @@ func (s *Measures) measureInvariant(ctx context.Context, d *Derivatives, gram []
 	return err
 }
 
+// Flat reports whether both ∇f and H are zero.
+func (s *Measures) Flat() bool { return s.slope == 0 && s.norm == 0 }
+
 // Statistic returns what ranks the components: FI if firstOrder, and otherwise |SI|.
 func Statistic(m *Metric, d *Derivatives, firstOrder bool) []float64 {
 	var whitened []float64
