@@ -45,8 +45,8 @@ func TestTable(t *testing.T) {
 		{Where: "(4)", Quantity: "g", Model: "t", Err: errors.New("refused")},
 	}).WriteTable(&text))
 	assert.Equal(t, `where  quantity  model   printed  paper  engine  difference  result
-(1)    H̃         normal              -4      -4       0e+00  ok
-(2)    T         t           0.5      1       1       0e+00  misprint
+(1)    H̃         normal              -4      -4      <1e-12  ok
+(2)    T         t           0.5      1       1      <1e-12  misprint
 (3)    g         t                    2       3       5e-01  FAILED: the engine disagrees
 (4)    g         t                                           FAILED: refused
 

@@ -67,6 +67,9 @@ func (l Line) cells() []string {
 	result := "ok"
 	if l.Entries > 0 {
 		paper, engine, gap = number(l.Paper), number(l.Engine), fmt.Sprintf("%.0e", l.Difference)
+		if l.Difference < negligible { // rounding, which differs between processors
+			gap = fmt.Sprintf("<%g", negligible)
+		}
 	}
 	if l.Printed != nil {
 		printed, result = number(*l.Printed), "misprint"

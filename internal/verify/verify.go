@@ -1,8 +1,8 @@
 // Package verify compares the engine with the closed forms in §2 to §4 of Zhu, Ibrahim, Lee and Zhang
 // (2007).
 //
-// The paper's side of a comparison is plain Go and gonum, and takes nothing from the engine but θ̂, which
-// is itself checked. The engine's side knows none of the closed forms.
+// The paper's side of a comparison is plain Go and gonum, and takes nothing from the engine but θ̂. The
+// engine's side knows none of the closed forms.
 package verify
 
 import (
