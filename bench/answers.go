@@ -19,10 +19,10 @@ var (
 	// PyTorch's sums over counts stop early, which costs it digits in these two.
 	eigenvalue = answer{name: "largest eigenvalue", relative: 1e-5}
 	largestSI  = answer{name: "largest SI", relative: 1e-5}
-	// R has other random numbers. With 999 replicates a side, a difference has a standard error of at
-	// most 0.022, and of 0.01 where p is 0.05.
-	pValue    = answer{name: "p-value of the largest SI", absolute: 0.04}
-	pAdjusted = answer{name: "adjusted p-value of the largest SI", absolute: 0.09}
+	// R has other random numbers. These are four standard errors of a difference, with 999 replicates a
+	// side, at stackloss's values of about 0.003 and 0.13.
+	pValue    = answer{name: "p-value of the largest SI", absolute: 0.01}
+	pAdjusted = answer{name: "adjusted p-value of the largest SI", absolute: 0.06}
 )
 
 func answersOf(r *autoinfl.Result) map[answer]float64 {

@@ -61,21 +61,29 @@ func scalarPass(rows []scalarRow, theta *[coefficients]float64) (total scalarSum
 	return total
 }
 
+// scalarPart takes four rows at a time, so that each sum is loaded and stored a quarter as often.
 func scalarPart(rows []scalarRow, theta *[coefficients]float64) (s scalarSums) {
-	for i := range rows {
-		x, y, eta := &rows[i].x, rows[i].y, 0.0
-		for j := range coefficients {
-			eta += x[j] * theta[j]
+	for len(rows) > 0 {
+		var four [4]scalarRow // past the last row, zeros add nothing to the score and the Hessian
+		n := copy(four[:], rows)
+		rows = rows[n:]
+		a, b, c, d := &four[0].x, &four[1].x, &four[2].x, &four[3].x
+		var etaA, etaB, etaC, etaD float64
+		for j, t := range theta {
+			etaA, etaB, etaC, etaD = etaA+a[j]*t, etaB+b[j]*t, etaC+c[j]*t, etaD+d[j]*t
 		}
-		e := math.Exp(-math.Abs(eta))
-		larger := 1 / (1 + e) // of the two probabilities
-		residual, weight := y-0.5-math.Copysign(larger-0.5, eta), e*larger*larger
-		s.value += y*eta - max(eta, 0) - math.Log(1+e)
+		var r, w [4]float64 // residuals and weights
+		for i, eta := range []float64{etaA, etaB, etaC, etaD}[:n] {
+			e := math.Exp(-math.Abs(eta))
+			larger := 1 / (1 + e) // of the two probabilities
+			r[i], w[i] = four[i].y-0.5-math.Copysign(larger-0.5, eta), e*larger*larger
+			s.value += four[i].y*eta - max(eta, 0) - math.Log(1+e)
+		}
 		for j := range coefficients {
-			s.score[j] += residual * x[j]
-			weighted, row := weight*x[j], &s.hessian[j]
+			s.score[j] += r[0]*a[j] + r[1]*b[j] + r[2]*c[j] + r[3]*d[j]
+			wa, wb, wc, wd, row := w[0]*a[j], w[1]*b[j], w[2]*c[j], w[3]*d[j], &s.hessian[j]
 			for k := 0; k <= j; k++ {
-				row[k] -= weighted * x[k]
+				row[k] -= wa*a[k] + wb*b[k] + wc*c[k] + wd*d[k]
 			}
 		}
 	}
