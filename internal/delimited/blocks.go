@@ -74,13 +74,25 @@ func (c *cutter) head() ([]byte, error) {
 		}
 		head := c.pending[:bytes.LastIndexByte(c.pending, '\n')+1]
 		lines := bytes.Count(head, newline)
+		if err := c.checkLines(); err != nil {
+			return nil, err
+		}
 		if c.ended || lines >= enoughLines || lines >= 8 && len(head) >= enoughBytes {
 			return head, nil
 		}
-		if err := cells.CheckSize(cells.LineLimit, float64(len(c.pending)-len(head))); err != nil {
-			return nil, fmt.Errorf("line %d is %w", c.line+lines, err)
-		}
 	}
+}
+
+// checkLines refuses a pending line that is too long, whether or not its end has been read.
+func (c *cutter) checkLines() error {
+	number := c.line
+	for line := range bytes.Lines(c.pending) {
+		if err := cells.CheckSize(cells.LineLimit, float64(len(line))); err != nil {
+			return fmt.Errorf("line %d is %w", number, err)
+		}
+		number++
+	}
+	return nil
 }
 
 // drop takes so many bytes of what head returned.

@@ -3,6 +3,8 @@ package delimited
 import (
 	"bytes"
 	"errors"
+
+	"github.com/autoinfl/autoinfl/internal/cells"
 )
 
 // Separator is the byte between cells, or one of the values below.
@@ -88,7 +90,10 @@ func (s Separator) split(record [][]byte, text []byte, at int) ([][]byte, int, e
 		} else if closing >= 0 && bytes.IndexByte(cell, '\n') >= 0 {
 			return nil, 0, errOpenQuote // it was closed by the opening quote of some later row
 		}
-		if record = append(record, cell); text[at] == '\n' {
+		if len(record) <= cells.ColumnLimit.Most { // one too many is enough to be refused
+			record = append(record, cell)
+		}
+		if text[at] == '\n' {
 			return record, at + 1, nil
 		}
 	}

@@ -24,7 +24,7 @@ func (s Separator) sample(head []byte, line int) (v sample) {
 			v.failed = line
 			break
 		}
-		texts := make([]string, min(len(record), cells.ColumnLimit.Most+1))
+		texts := make([]string, len(record))
 		for j := range texts {
 			texts[j] = string(record[j])
 		}

@@ -42,7 +42,7 @@ func (c *coder) load(v *variable) error {
 			c.read[name] = column{values, levels}
 		}
 		if levels := c.read[name].levels; levels != nil && !v.plain {
-			return fmt.Errorf("column %q holds text, such as %q, but %s needs numbers", name, levels[:min(len(levels), 3)], v.Name)
+			return fmt.Errorf("column %q holds text, such as %.60q, but %s needs numbers", name, levels[:min(len(levels), 3)], v.Name)
 		}
 	}
 	return nil
@@ -90,7 +90,7 @@ func (c *coder) indicators(v *variable) ([]Variable, error) {
 	case 0:
 		return nil, fmt.Errorf("%s has no rows, so it cannot be a factor", what)
 	case 1:
-		return nil, fmt.Errorf("%s has only one level, %q, in the rows used; a factor needs two or more", what, labels[0])
+		return nil, fmt.Errorf("%s has only one level, %.60q, in the rows used; a factor needs two or more", what, labels[0])
 	}
 	columns := make([]Variable, len(values))
 	for i, value := range values {

@@ -37,6 +37,8 @@ func TestLineLimit(t *testing.T) {
 		_, err := load.Read(t.Context(), io.MultiReader(strings.NewReader(c.start), c.rest), load.Options{})
 		assert.ErrorContains(t, err, c.want)
 	}
+	_, err := read(t, "x,y\n"+strings.Repeat("1", 16<<20)+",2\n", load.Options{})
+	assert.ErrorContains(t, err, "line 2 is past the limit of 16 MiB in a line")
 }
 
 func TestColumnLimit(t *testing.T) {
