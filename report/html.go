@@ -18,7 +18,7 @@ import (
 const (
 	pageComponents = 500
 	pageParameters = 200
-	pageShifts     = 10
+	pageShifts     = 8
 	printedRows    = 25 // as in page.css
 )
 
@@ -87,8 +87,9 @@ func writeHead(p *page, fit *autoinfl.Summary) {
 func writeFinding(p *page, results []*autoinfl.Result) {
 	p.markup(`<section id="finding">`)
 	for _, r := range results {
-		p.markup("<p><strong>%s</strong> %s</p>", safetext.Markup(standOutSentence(r)), safetext.Markup(findingSentence(r)))
-		p.paragraphs(refitFinding(r))
+		p.markup("<div><p><strong>%s</strong> %s</p>", safetext.Markup(standOutSentence(r)), safetext.Markup(findingSentence(r)))
+		p.paragraphs(crowdSentence(r), refitFinding(r))
+		p.markup("</div>")
 	}
 	p.markup("</section>")
 	if warnings := allWarnings(results); len(warnings) > 0 {
@@ -164,6 +165,8 @@ var meanings = [][2]string{
 	{"C", "Cook's normal curvature"},
 	{"B", "Poon and Poon's conformal curvature"},
 	{"hmax", "the entry in the direction with the largest |SI|"},
+	{"p", "how often the fitted model itself gives this much influence here"},
+	{"adjusted p", "the same, allowing for having looked everywhere"},
 	{"g", "the metric, which gives the size of the perturbation"},
 }
 

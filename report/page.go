@@ -3,7 +3,9 @@ package report
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/autoinfl/autoinfl/internal/safetext"
 )
@@ -49,22 +51,41 @@ func (p *page) table(content table) {
 		p.markup(`<th scope="col"%s>%s</th>`, alignment(c), title)
 	}
 	p.markup("</tr></thead><tbody>")
+	padding := make([][]string, len(content.columns))
+	for k, c := range content.columns {
+		padding[k] = pointPadding(c)
+	}
 	for row := range content.rows() {
 		if sortable && content.marked[row] {
 			p.WriteString(`<tr class="stands-out">`)
 		} else {
 			p.WriteString("<tr>")
 		}
-		for _, c := range content.columns {
+		for k, c := range content.columns {
 			attributes := alignment(c)
 			if c.values != nil {
 				attributes += ` data-value="` + strconv.FormatFloat(c.values[row], 'g', 8, 64) + `"`
 			}
-			fmt.Fprintf(p, "<td%s>%s</td>", attributes, safetext.Markup(safetext.Shorten(c.cells[row], pageCellWidth)))
+			fmt.Fprintf(p, "<td%s>%s%s</td>", attributes, safetext.Markup(safetext.Shorten(c.cells[row], pageCellWidth)), padding[k][row])
 		}
 		p.markup("</tr>")
 	}
 	p.markup("</tbody></table></div>")
+}
+
+// pointPadding lines up decimal points, with the spaces that are as wide as a digit and as a point.
+func pointPadding(c column) []string {
+	aligned := slices.Clone(c.cells)
+	if c.numeric {
+		alignPoints(aligned)
+	}
+	for i, cell := range c.cells {
+		aligned[i] = strings.Repeat("\u2007", len(aligned[i])-len(cell))
+		if !strings.Contains(cell, ".") {
+			aligned[i] = strings.Replace(aligned[i], "\u2007", "\u2008", 1)
+		}
+	}
+	return aligned
 }
 
 func alignment(c column) string {

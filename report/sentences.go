@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -73,16 +74,29 @@ func fitSentence(fit *autoinfl.Summary) string {
 	return text + "; log-likelihood " + present.Number(fit.LogLik, 6)
 }
 
+var parameterGroups = map[string]string{
+	"likelihood displacement of coef":     "likelihood displacement of the coefficients",
+	"likelihood displacement of variance": "likelihood displacement of the variance parameters",
+}
+
 func objectiveName(r *autoinfl.Result) string {
 	switch r.Objective {
-	case "ld", "likelihood displacement":
+	case "ld":
 		return "the likelihood displacement"
 	case "neg-rss":
 		return "minus the residual sum of squares"
-	case "loglik-ratio":
+	case "loglik-ratio", "log-likelihood ratio":
 		return "the log-likelihood ratio"
 	case "":
 		return "the objective"
+	}
+	if strings.HasPrefix(r.Objective, "likelihood displacement") {
+		name, information, found := strings.Cut(r.Objective, ", with ")
+		name = cmp.Or(parameterGroups[name], name)
+		if found {
+			name += " (with " + information + ")"
+		}
+		return "the " + name
 	}
 	return r.Objective
 }
@@ -181,6 +195,24 @@ func standOutSentence(r *autoinfl.Result) string {
 	return capital(componentSeries(c, indices, namesListed)) + agree(len(indices), " stands out.", " stand out.")
 }
 
+// crowdSentence keeps a long list of stand-outs from being taken for a long list of faults.
+func crowdSentence(r *autoinfl.Result) string {
+	if r.Calibration != nil || len(r.StandOuts.Indices) <= namesListed {
+		return ""
+	}
+	return "A rule of thumb marks a few per cent even of clean data, so look for a gap between the leaders and the rest."
+}
+
+// nearestSentence says how near a test that found nothing came.
+func nearestSentence(r *autoinfl.Result) string {
+	p := r.Components.PAdjusted
+	if len(p) == 0 || len(r.StandOuts.Indices) > 0 || slices.Min(p) == 1 {
+		return ""
+	}
+	i := slices.Index(p, slices.Min(p))
+	return fmt.Sprintf("The nearest is %s, with an adjusted p of %s.", componentSeries(&r.Components, []int{i}, 1), present.Number(p[i], 2))
+}
+
 func ruleSentence(r *autoinfl.Result) string {
 	s := &r.StandOuts
 	if r.Calibration != nil {
@@ -200,9 +232,9 @@ func calibrationSentence(r *autoinfl.Result) string {
 		"the adjusted p allows for having looked at every %s.", text, noun, noun)
 }
 
-// deletedUnit returns what a deletion leaves out, which is always an independent piece of the data.
+// deletedUnit returns what a deletion leaves out. In a clustered model that is a row if rows are perturbed.
 func deletedUnit(r *autoinfl.Result) string {
-	if r.Fit.Clusters > 0 {
+	if r.Fit.Clusters > 0 && r.Components.Cluster == nil {
 		return "cluster"
 	}
 	return "row"

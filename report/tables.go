@@ -102,7 +102,9 @@ func componentTable(r *autoinfl.Result, indices []int) table {
 		}
 	}
 	addLabels(present.Unit(c), c.ID)
-	addLabels("ω", c.Omega)
+	if c.Omega != nil && slices.ContainsFunc(indices, func(i int) bool { return c.Omega.At(i) != c.ID.At(i) }) {
+		addLabels("ω", c.Omega)
+	}
 	addLabels("cluster", c.Cluster)
 	if r.FirstOrder {
 		addNumbers("FI", c.FI, 4)
@@ -135,10 +137,14 @@ func deletionTable(r *autoinfl.Result, limit int) (t table, caption string) {
 	}
 	t.columns = []column{
 		{title: "without " + deletedUnit(r), cells: cells(n, func(i int) string {
-			if ids := deletions[i].IDs; len(ids) != 1 {
+			switch ids := deletions[i].IDs; len(ids) {
+			case 1:
+				return ids[0]
+			case 2:
+				return "both"
+			default:
 				return "all " + present.Integer(len(ids))
 			}
-			return deletions[i].IDs[0]
 		})},
 		numbers("LD", func(d *autoinfl.Deletion) string { return present.Significant(d.LD, 4) }),
 	}

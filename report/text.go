@@ -71,7 +71,7 @@ func printMeasures(t *terminal, r *autoinfl.Result, top int) {
 	t.paragraphs(directionSentences(r)...)
 
 	t.heading("4. Stand-outs")
-	t.paragraphs(standOutSentence(r), ruleSentence(r))
+	t.paragraphs(standOutSentence(r), nearestSentence(r), ruleSentence(r), crowdSentence(r))
 	if r.Calibration != nil {
 		t.paragraphs(calibrationSentence(r))
 	}

@@ -2,6 +2,7 @@ package report_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -65,4 +66,18 @@ func TestTextCutsLongLists(t *testing.T) {
 	for _, want := range []string{"x999 1.000", "976 more parameters", "2,000 of the 30,000 rows stand out", "x500", "-7.00", "996 more such changes"} {
 		assert.Contains(t, words, want)
 	}
+}
+
+func TestTextWarnsThatARuleOfThumbMarksCleanRows(t *testing.T) {
+	const caution = "marks a few per cent even of clean data"
+	assert.Contains(t, render(t, report.Text, report.Options{}, resulttest.Rows(30_000)), caution)
+	assert.NotContains(t, render(t, report.Text, report.Options{}, resulttest.Rows(30)), caution)
+}
+
+func TestTextNamesTheNearestWhenATestFindsNothing(t *testing.T) {
+	r := resulttest.Full()
+	r.StandOuts.Indices, r.Components.PAdjusted = nil, slices.Repeat([]float64{1}, 30)
+	assert.NotContains(t, render(t, report.Text, report.Options{}, r), "nearest")
+	r.Components.PAdjusted[8] = 0.07
+	assert.Contains(t, render(t, report.Text, report.Options{}, r), "The nearest is row 9 (shift), with an adjusted p of 0.07.")
 }

@@ -43,14 +43,15 @@ func (c *Chart) fitAxes() error {
 
 func (a *Axis) fit(values []*float64) error {
 	lo, hi := math.Inf(1), math.Inf(-1)
-	if a.fromZero {
-		lo, hi = 0, 0
-	}
 	for _, v := range values {
 		if math.IsNaN(*v) || math.IsInf(*v, 0) {
 			return notFinite(a.Label, *v)
 		}
 		lo, hi = min(lo, *v), max(hi, *v)
+	}
+	level := hi-lo < 1e-6*max(-lo, hi) // only rounding error, which must not look like a pattern
+	if a.fromZero {
+		lo, hi = min(lo, 0), max(hi, 0)
 	}
 	size := max(-lo, hi)
 	if size > 1e200 || size < 1e-200 && size > 0 {
@@ -68,7 +69,9 @@ func (a *Axis) fit(values []*float64) error {
 	switch {
 	case size == 0:
 		lo, hi = -1, 1
-	case hi-lo < 1e-6*size: // only rounding error, which must not look like a pattern
+	case level && a.fromZero: // leave room for labels on both sides
+		lo, hi = 1.25*lo, 1.25*hi
+	case level:
 		lo, hi = lo-size/2, hi+size/2
 	}
 	margin := (hi - lo) / 20

@@ -118,10 +118,17 @@ func (b *builder) selectComponents(c *Chart, x, y []float64) ([]int, error) {
 
 // addComponents draws the kept components, with the stand-outs in front.
 func (b *builder) addComponents(c *Chart, kept []int, x, y []float64) {
+	marked := func(i int) bool { return b.standsOut[i] }
+	// A crowd of stand-outs wins nearly every cell of a thinned plot, and would make it seem that all stand
+	// out. Only the ranking measure keeps them apart from the rest.
+	if many := b.r.StandOuts.Indices; len(many) > crowd && len(kept) < len(x) && !slices.Contains([]string{c.X.Label, c.Y.Label}, present.Measure(b.r)) {
+		marked = func(i int) bool { return slices.Contains(many[:crowd], i) }
+		c.Caption += fmt.Sprintf(" Only the first %d stand-outs are marked.", crowd)
+	}
 	var ordinary, standOuts []Point
 	add := func(i int, label string) {
 		p := Point{x[i], y[i], label, note(b.fullName(i), c.Y.Label, y[i])}
-		if b.standsOut[i] {
+		if marked(i) {
 			standOuts = append(standOuts, p)
 		} else {
 			ordinary = append(ordinary, p)

@@ -202,3 +202,22 @@ func TestLabelsStayInsideAndApart(t *testing.T) {
 		}
 	}
 }
+
+func TestACrowdOfStandOutsDoesNotCoverTheOtherPlots(t *testing.T) {
+	r := resulttest.Rows(30_000)
+	_, charts := build(t, r, autoinfl.Observations{})
+	assert.Greater(t, len(points(charts["si-index"], Diamonds, SmallDiamonds)), crowd)
+	assert.Len(t, points(charts["hmax-index"], Diamonds, SmallDiamonds), crowd)
+	assert.Contains(t, charts["hmax-index"].Caption, "Only the first 100 stand-outs are marked")
+}
+
+func TestOnlyTheLeadersOfACrowdShowTheirEnvelope(t *testing.T) {
+	r := resulttest.Rows(1000)
+	r.Components.Envelope = slices.Repeat([]float64{r.StandOuts.Threshold}, 1000)
+	_, charts := build(t, r, autoinfl.Observations{})
+	dashes := points(charts["si-index"], Dashes)
+	require.Len(t, dashes, labelled)
+	for _, dash := range dashes {
+		assert.Contains(t, r.Top(labelled), int(dash.X)-1)
+	}
+}

@@ -102,13 +102,18 @@ func (b *builder) addEnvelope(c *Chart, kept []int) {
 	for _, i := range kept {
 		largest = max(largest, math.Abs(b.influence[i]))
 	}
-	var bars []Point
+	crowded := len(kept) > crowd
+	if crowded { // no dash could be matched with its point
+		kept = sortedSet(slices.Concat(b.named, b.r.Top(labelled)))
+	}
+	var bars, stems []Point
 	highest := 0
 	for _, i := range kept {
 		if b.c.Envelope[i] > envelopeReach*largest {
 			continue
 		}
 		bars = append(bars, Point{X: b.position[i], Y: math.Copysign(b.c.Envelope[i], b.influence[i])})
+		stems = append(stems, bars[len(bars)-1])
 		if b.c.Envelope[i] > math.Abs(bars[highest].Y) {
 			highest = len(bars) - 1
 		}
@@ -116,8 +121,14 @@ func (b *builder) addEnvelope(c *Chart, kept []int) {
 	if len(bars) > 0 {
 		bars[highest].Label = "5% envelope"
 	}
+	if crowded {
+		c.add(Stems, paleGrey, stems)
+	}
 	c.add(Dashes, grey, bars)
 	c.Caption += " Grey dashes are the simulated envelope: a point beyond its own dash has an adjusted p of 0.05 or less."
+	if crowded {
+		c.Caption += " Only the leaders' dashes are drawn."
+	}
 	if len(bars) < len(kept) {
 		c.Caption += " Dashes far off the scale are left out."
 	}

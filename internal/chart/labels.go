@@ -83,6 +83,8 @@ func (c *Chart) obstacles(f Frame) []obstacle {
 			}
 			if layer.Mark == Diamonds || p.Label != "" {
 				here.cost = prominentCost
+			} else if layer.Mark == SmallDiamonds { // they have the label's colour, and would spoil its digits
+				here.cost = tooCostly / 2
 			}
 			all = append(all, here)
 			if !layer.Mark.Joined() || i == 0 {

@@ -34,10 +34,10 @@ func (b *builder) refitCurve() (*Chart, error) {
 	if failed > 0 {
 		c.Caption += " " + present.Count(failed, "refit") + " failed."
 	}
-	// The labels go at opposite ends, as the curves may coincide.
-	predicted[0].Label = "predicted"
+	// The labels go on opposite sides, as the curves may coincide, and one step in, where there is room around.
+	predicted[min(1, len(predicted)-1)].Label = "predicted"
 	if len(refits) > 0 {
-		refits[len(refits)-1].Label = "refitted"
+		refits[max(0, len(refits)-2)].Label = "refitted"
 	}
 	c.add(Line, blue, stretch)
 	c.add(DashedLine, vermillion, predicted)

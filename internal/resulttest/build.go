@@ -102,11 +102,11 @@ func Full() *autoinfl.Result {
 	r.Calibration = &autoinfl.Calibration{Replicates: 199, Failed: 2, Seed: 7}
 	r.Confirmation = &autoinfl.Confirmation{
 		Deletions: []autoinfl.Deletion{
-			{IDs: []string{"b"}, LD: 2.5, Estimates: []float64{-43.7, 0.2, 5.3, 0}, Shifts: []float64{-0.35, -4.25, -1.22, 0},
+			{IDs: []string{"6"}, LD: 2.5, Estimates: []float64{-43.7, 0.2, 5.3, 0}, Shifts: []float64{-0.35, -4.25, -1.22, 0},
 				Flips: []string{"dose is no longer significant at 5%"}},
-			{IDs: []string{"c"}, Failure: "no convergence"},
+			{IDs: []string{"7"}, Failure: "no convergence"},
 		},
-		Joint: &autoinfl.Deletion{IDs: []string{"b", "c"}, LD: 14.25, Estimates: []float64{-38, 0.9, 3, 0}, Shifts: []float64{0.18, 1.52, -2.1, 0}},
+		Joint: &autoinfl.Deletion{IDs: []string{"6", "7"}, LD: 14.25, Estimates: []float64{-38, 0.9, 3, 0}, Shifts: []float64{0.18, 1.52, -2.1, 0}},
 		Walk: []autoinfl.Step{
 			{Distance: -1, Predicted: -1.5, Failure: "a variance became negative"},
 			{Distance: -0.5, Predicted: -1.25, Actual: -1.3},
