@@ -56,8 +56,8 @@ FILE is delimited text, an Excel workbook or Parquet, perhaps gzipped; - reads s
 		},
 		RunE: func(command *cobra.Command, args []string) error { return f.run(command, args[0]) },
 	}
+	command.SetUsageFunc(analyzeUsage)
 	flags := command.Flags()
-	flags.SortFlags = false
 	f.modelFlags.register(command)
 	f.schemeFlags.register(command)
 	flags.IntVar(&f.confirm, "confirm", 0, "refit without each of the `K` most influential units, and along the worst direction")
@@ -69,6 +69,7 @@ FILE is delimited text, an Excel workbook or Parquet, perhaps gzipped; - reads s
 	flags.StringVar(&f.html, "html", "", "write a self-contained report to `FILE`")
 	flags.StringVar(&f.plots, "plots", "", "write the plots into `DIR`")
 	flags.StringSliceVar(&f.plotFormats, "plot-format", plotFormats, "the `FORMATS` of --plots")
+	complete(command, "plot-format", plotFormats)
 	f.registerReading(command)
 	return command
 }
@@ -103,7 +104,7 @@ func (f *analyzeFlags) options(command *cobra.Command) ([]autoinfl.Option, error
 		options = append(options, autoinfl.Estimates(byName(estimates)))
 	}
 	_, goalErr := f.goal(command, []string{f.objective})
-	return options, cmp.Or(err, goalErr, only(command, f.plots != "", "with --plots", "plot-format"))
+	return options, cmp.Or(err, goalErr, f.reading.Validate(), only(command, f.plots != "", "with --plots", "plot-format"))
 }
 
 func (f *analyzeFlags) run(command *cobra.Command, path string) error {
@@ -119,7 +120,11 @@ func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 	}
 	out := newOutputs(ctx, path, command.InOrStdin())
 	defer out.discard()
-	if err := cmp.Or(out.reserve(f.output), out.reserve(f.html), out.reserveDirectory(f.plots)); err != nil {
+	if f.output == "-" {
+		f.output = ""
+	}
+	// The directory comes first, as the files may be in it.
+	if err := cmp.Or(out.reserveDirectory(f.plots), out.reserve(f.output), out.reserve(f.html)); err != nil {
 		return failed(err)
 	}
 	data, err := f.read(command, path)
@@ -143,6 +148,9 @@ func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 	results := make([]*autoinfl.Result, len(list))
 	for i, scheme := range list {
 		if results[i], err = fitted.Analyze(ctx, scheme, autoinfl.Objective(objective)); err != nil {
+			if len(list) > 1 && !strings.Contains(err.Error(), scheme.Name) {
+				err = fmt.Errorf("%s: %w", scheme.Name, err)
+			}
 			return failed(err)
 		}
 	}
@@ -151,11 +159,25 @@ func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 	return failed(f.write(command, out, results))
 }
 
+// read gives up when the context ends, even if a terminal or a pipe keeps it waiting.
 func (f *analyzeFlags) read(command *cobra.Command, path string) (*table.Table, error) {
-	if path == "-" {
-		return load.Read(command.Context(), command.InOrStdin(), f.reading)
+	var data *table.Table
+	ctx, done := command.Context(), make(chan error, 1)
+	go func() {
+		var err error
+		if path == "-" {
+			data, err = load.Read(ctx, command.InOrStdin(), f.reading)
+		} else {
+			data, err = load.File(ctx, path, f.reading)
+		}
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return data, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
 	}
-	return load.File(command.Context(), path, f.reading)
 }
 
 // printWarnings prints those of the fit, which every result starts with, only once.
@@ -189,7 +211,11 @@ func (f *analyzeFlags) write(command *cobra.Command, out *outputs, results []*au
 		}
 	}
 	if f.output == "" {
-		return cmp.Or(out.commit(), result(out.watch(command.OutOrStdout())))
+		// The files are safe first, as a reader such as head may end the process.
+		if err := out.commit(); err != nil {
+			return err
+		}
+		return result(out.watch(command.OutOrStdout()))
 	}
 	if err := out.write(f.output, result); err != nil {
 		return err

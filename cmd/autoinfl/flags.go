@@ -93,6 +93,8 @@ func numbers(flag, list string) (values []float64, err error) {
 		value, err := number(flag, text)
 		if err != nil {
 			return nil, err
+		} else if math.IsInf(value, 0) {
+			return nil, fmt.Errorf("--%s: %q is not finite", flag, text)
 		}
 		values = append(values, value)
 	}

@@ -44,7 +44,7 @@ func failed(err error) error {
 	return failure{err}
 }
 
-func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+func rootCommand(args []string) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "autoinfl",
 		Short: "Find the rows, clusters or assumptions that a fitted model's conclusions hang on",
@@ -55,8 +55,13 @@ the influence of each row, cluster or assumption (Zhu, Ibrahim, Lee and Zhang, 2
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(analyzeCommand(args), deriveCommand(), geometryCommand(), geodesicCommand(), versionCommand())
+	root.AddCommand(analyzeCommand(args), deriveCommand(), geometryCommand(), geodesicCommand(), verifyCommand(), versionCommand())
 	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
+	return root
+}
+
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := rootCommand(args)
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

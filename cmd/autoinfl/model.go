@@ -24,8 +24,8 @@ type modelFlags struct {
 }
 
 type named[T any] struct {
-	name string
-	make T
+	name  string
+	value T
 }
 
 func names[T any](table []named[T]) (list []string) {
@@ -36,7 +36,7 @@ func names[T any](table []named[T]) (list []string) {
 }
 
 func find[T any](table []named[T], name string) T {
-	return table[slices.Index(names(table), name)].make
+	return table[slices.Index(names(table), name)].value
 }
 
 func withoutDF(family func() model.Family) func(float64) model.Family {

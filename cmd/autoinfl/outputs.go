@@ -23,8 +23,17 @@ type outputs struct {
 }
 
 type draft struct {
-	*os.File
-	destination string // empty for a device or a pipe, which is written directly
+	device      *os.File // a device or a pipe, which is written directly; else nil
+	destination string
+	mode        fs.FileMode
+	temporary   string
+}
+
+func (d *draft) create() (*os.File, error) {
+	if d.device != nil {
+		return d.device, nil
+	}
+	return os.OpenFile(d.temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, d.mode)
 }
 
 func newOutputs(ctx context.Context, input string, stdin io.Reader) *outputs {
@@ -44,13 +53,18 @@ func (o *outputs) reserve(path string) error {
 	}
 	d, err := o.open(path)
 	if err != nil {
-		if inner, ok := errors.AsType[*fs.PathError](err); ok {
-			err = inner.Err
-		}
-		return fmt.Errorf("cannot write %q: %w", path, err)
+		return cannotWrite(path, err)
 	}
 	o.drafts[path] = d
 	return nil
+}
+
+// cannotWrite names the user's path, not the draft's.
+func cannotWrite(path string, err error) error {
+	if inner, ok := errors.AsType[*fs.PathError](err); ok {
+		err = inner.Err
+	}
+	return fmt.Errorf("cannot write %q: %w", path, err)
 }
 
 // resolve follows symbolic links, so that one is written through and not replaced.
@@ -66,6 +80,10 @@ func resolve(path string) (string, error) {
 }
 
 func (o *outputs) open(path string) (*draft, error) {
+	twice := errors.New("it is named for two outputs")
+	if o.drafts[path] != nil {
+		return nil, twice
+	}
 	mode := fs.FileMode(0o666)
 	if existing, err := os.Stat(path); err == nil {
 		if o.input != nil && existing.Mode().IsRegular() && os.SameFile(existing, o.input) {
@@ -73,7 +91,7 @@ func (o *outputs) open(path string) (*draft, error) {
 		}
 		file, err := os.OpenFile(path, os.O_WRONLY, 0)
 		if err != nil || !existing.Mode().IsRegular() {
-			return &draft{File: file}, err
+			return &draft{device: file}, err
 		}
 		file.Close()
 		mode = existing.Mode().Perm()
@@ -86,12 +104,16 @@ func (o *outputs) open(path string) (*draft, error) {
 	}
 	for _, d := range o.drafts {
 		if d.destination == destination {
-			return nil, errors.New("it is named for two outputs")
+			return nil, twice
 		}
 	}
-	name := filepath.Join(filepath.Dir(destination), fmt.Sprintf(".autoinfl-%016x.tmp", rand.Uint64()))
-	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	return &draft{file, destination}, err
+	d := &draft{destination: destination, mode: mode, temporary: filepath.Join(filepath.Dir(destination), fmt.Sprintf(".autoinfl-%016x.tmp", rand.Uint64()))}
+	// The draft is only tried now, so that a process killed during the work leaves nothing behind.
+	probe, err := d.create()
+	if err != nil {
+		return nil, err
+	}
+	return d, cmp.Or(probe.Close(), os.Remove(d.temporary))
 }
 
 // reserveDirectory makes a directory if need be, and checks that files can be written in it.
@@ -135,8 +157,12 @@ func (o *outputs) watch(w io.Writer) io.Writer { return watched{o.ctx, w} }
 // write fills the draft of a reserved path.
 func (o *outputs) write(path string, content func(io.Writer) error) error {
 	d := o.drafts[path]
-	if err := cmp.Or(content(o.watch(d.File)), d.Close()); err != nil {
-		return fmt.Errorf("cannot write %q: %w", path, err)
+	file, err := d.create()
+	if err == nil {
+		err = cmp.Or(content(o.watch(file)), file.Close())
+	}
+	if err != nil {
+		return cannotWrite(path, err)
 	}
 	return nil
 }
@@ -146,8 +172,8 @@ func (o *outputs) commit() error {
 		return err
 	}
 	for path, d := range o.drafts {
-		if d.destination != "" {
-			if err := os.Rename(d.Name(), d.destination); err != nil {
+		if d.device == nil {
+			if err := os.Rename(d.temporary, d.destination); err != nil {
 				return err
 			}
 		}
@@ -160,8 +186,10 @@ func (o *outputs) commit() error {
 // discard removes whatever was not committed.
 func (o *outputs) discard() {
 	for _, d := range o.drafts {
-		if d.Close(); d.destination != "" {
-			os.Remove(d.Name())
+		if d.device != nil {
+			d.device.Close()
+		} else {
+			os.Remove(d.temporary)
 		}
 	}
 	for _, directory := range slices.Backward(o.directories) {

@@ -44,7 +44,7 @@ func (f *schemeFlags) register(command *cobra.Command) {
 	flags.IntVar(&f.degree, "degree", 4, "the `N` polynomials of log-linear")
 	flags.Float64Var(&f.k0, "k0", 2, "the constant `K` of uneven-variance")
 	flags.StringArrayVar(&f.without, "without", nil, "hold the ω `NAME` at its null value, to reduce a singular scheme")
-	flags.BoolVar(&f.rescale, "rescale", false, "report g, T, C and B in the rescaled coordinates too")
+	flags.BoolVar(&f.rescale, "rescale", false, "give g, T, C and B in the rescaled coordinates, as FI and SI are")
 	flags.StringVar(&f.objective, "objective", "ld", "what influence is measured on: ld, neg-rss, loglik-ratio, or an `EXPRESSION` in the parameters")
 	flags.StringArrayVar(&f.interest, "params", nil, "the parameters of interest for ld: coef, variance, or a `LIST` of names (default all)")
 	f.information = "observed"

@@ -1,0 +1,31 @@
+package main
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	"github.com/autoinfl/autoinfl/internal/manual"
+)
+
+func TestListsKeepCommasInsideNames(t *testing.T) {
+	assert.Equal(t, []string{"a", "max(x, 1)", "b, c", "(d"}, splitList(" a,max(x, 1),,`b, c`", "(d"))
+}
+
+func TestValuesMayBeExpressions(t *testing.T) {
+	read, err := assignments("at", []string{"a=1/4,I(x==1)=-2^2"})
+	require.NoError(t, err)
+	assert.Equal(t, []assignment{{"a", 0.25}, {"I(x==1)", -4}}, read)
+}
+
+func TestTheShownCommandSplitsIntoTheSameWords(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		words := rapid.SliceOfN(rapid.String(), 1, 4).Draw(t, "words")
+		split, err := manual.Words(shellWords(slices.Clone(words)))
+		require.NoError(t, err)
+		assert.Equal(t, words, split)
+	})
+}
