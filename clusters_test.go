@@ -80,7 +80,7 @@ func TestClustersOfOneRow(t *testing.T) {
 		assertClose(t, halfSizes, r.Components.G, 1e-12, "g = m/2")
 	}
 	r := mustAnalyze(t, data, sleepAR1, schemes.Response())
-	assert.InEpsilon(t, math.Pow(estimatesOf(r.Fit)["sigma"], -2), r.Components.G[0], 1e-12, "a lone row has g = 1/σ²")
+	assert.InEpsilon(t, math.Pow(r.Fit.Theta()["sigma"], -2), r.Components.G[0], 1e-12, "a lone row has g = 1/σ²")
 
 	symmetric := model.Clustered{Formula: "Reaction ~ Days", Cluster: "Subject", Structure: model.CompoundSymmetry}
 	for _, s := range []schemes.Scheme{schemes.Variance(), schemes.Response()} {

@@ -74,14 +74,14 @@ func TestSuppliedEstimates(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			data := dataset(t, name)
 			want := mustAnalyze(t, data, m, schemes.Variance())
-			theta := estimatesOf(want.Fit)
+			theta := want.Fit.Theta()
 			got := mustAnalyze(t, data, m, schemes.Variance(), autoinfl.Estimates(theta))
 			assert.Empty(t, got.Warnings)
 			assertSameMeasures(t, want, got, 1e-9)
 
 			theta["(Intercept)"] += 0.5
 			off := mustAnalyze(t, data, m, schemes.Variance(), autoinfl.Estimates(theta))
-			assert.InEpsilon(t, theta["(Intercept)"], estimatesOf(off.Fit)["(Intercept)"], 1e-12)
+			assert.InEpsilon(t, theta["(Intercept)"], off.Fit.Theta()["(Intercept)"], 1e-12)
 			assert.Contains(t, warningOf(off.Warnings, "score-not-zero"), "standard errors from the maximum")
 
 			delete(theta, "(Intercept)")

@@ -80,14 +80,6 @@ func mustAnalyze(t *testing.T, data *table.Table, m model.Model, s schemes.Schem
 	return r
 }
 
-func estimatesOf(fit autoinfl.Summary) map[string]float64 {
-	theta := map[string]float64{}
-	for _, p := range fit.Parameters {
-		theta[p.Name] = p.Estimate
-	}
-	return theta
-}
-
 // warningOf returns the message of the warning with a code, or "".
 func warningOf(warnings []autoinfl.Warning, code string) string {
 	for _, w := range warnings {

@@ -46,7 +46,7 @@ func TestMeasuresAreLimitsAlongTheGeodesic(t *testing.T) {
 				for i := range w {
 					w[i] = omega[i/c.rowsEach]
 				}
-				value, err := expr.MustParse(c.refitObjective).Eval(estimatesOf(mustFit(t, withColumn(t, data, "w", w), c.refit).Summary()))
+				value, err := expr.MustParse(c.refitObjective).Eval(mustFit(t, withColumn(t, data, "w", w), c.refit).Summary().Theta())
 				require.NoError(t, err)
 				return value
 			}
