@@ -40,17 +40,17 @@ func section2(c *checker) {
 	p.secondOrder()
 }
 
-// inOmega and inPhi return the engine's analysis of kf in each system of coordinates.
+// inOmega returns the engine's analysis of kf in ω, and inPhi that of f in φ.
 func (p plane) inOmega(k float64) analysis {
 	return p.fitted.analyze(schemes.Of(p.density), p.objective(k, func(w []expr.Expr) []expr.Expr { return w }))
 }
 
-func (p plane) inPhi(k float64, rescale bool) analysis {
+func (p plane) inPhi(rescale bool) analysis {
 	old := func(w []expr.Expr) []expr.Expr { return []expr.Expr{w[0].Mul(w[1]), w[0].Add(w[1].Mul(w[1]))} }
 	phi := []model.Omega{{Name: "a", Null: p.phi[0], Scope: model.Shared}, {Name: "b", Null: p.phi[1], Scope: model.Shared}}
 	s := schemes.Of(p.density).Reparametrize(phi, old)
 	s.Rescale = rescale
-	return p.fitted.analyze(s, p.objective(k, old))
+	return p.fitted.analyze(s, p.objective(1, old))
 }
 
 func (p plane) objective(k float64, old func([]expr.Expr) []expr.Expr) measures.Function {
@@ -124,7 +124,7 @@ func (p plane) curvatures() {
 }
 
 func (p plane) manifold() {
-	a, curved := p.inOmega(1), p.inPhi(1, false)
+	a, curved := p.inOmega(1), p.inPhi(false)
 	for _, at := range []place{{"at ω⁰", p.null}, {"away", list(-1, 0.7)}} {
 		p.geometry("(4)", "%s "+at.name, normalTensors(at.omega, alpha), a.tensors(at.omega))
 	}
@@ -136,7 +136,7 @@ func (p plane) manifold() {
 	}
 	p.equal("§2.2", "Γ⁰ from ∂g, in φ", cube(2, func(i, j, k int) float64 { return (dg(i, j, k) + dg(j, i, k) - dg(k, i, j)) / 2 }),
 		curved.christoffel(nil))
-	p.equal("(5)", "G after rescaling φ", identity(2), p.inPhi(1, true).metric())
+	p.equal("(5)", "G after rescaling φ", identity(2), p.inPhi(true).metric())
 }
 
 func (p plane) curves() {
@@ -154,7 +154,7 @@ func (p plane) curves() {
 }
 
 func (p plane) lemma1() {
-	curved := p.inPhi(1, false)
+	curved := p.inPhi(false)
 	for _, at := range []place{{"at ω⁰", p.phi}, {"away", list(-0.4, 1.3)}} {
 		omega, psi, second := chart(at.omega)
 		old, all := normalTensors(omega, alpha), kron(psi, kron(psi, psi)).T()
@@ -173,7 +173,7 @@ func (p plane) hInPhi() (psi *mat.Dense, h []float64) {
 }
 
 func (p plane) firstOrder() {
-	a, curved := p.inOmega(1), p.inPhi(1, false)
+	a, curved := p.inOmega(1), p.inPhi(false)
 	gradient, hessian := p.derivatives()
 	p.equal("(9), (10)", "∇f", gradient, a.Components.Grad)
 	p.equal("(9), (10)", "H", entries(hessian), entries(must(a.Hessian())))
@@ -190,12 +190,12 @@ func (p plane) firstOrder() {
 
 	worst := entries(product(power(metricInPhi(p.phi), -0.5), psi.T(), vector(gradient)))
 	p.equal("§2.3", "largest FI, in φ", list(form(inverse(g), gradient)), list(curved.FIMax))
-	p.equal("§2.3", "its direction in ω̃", worst, p.inPhi(1, true).Components.Grad)
+	p.equal("§2.3", "its direction in ω̃", worst, p.inPhi(true).Components.Grad)
 	p.equal("§2.3", "FI along the axes of ω̃", each(worst, func(x float64) float64 { return x * x }), curved.Components.FI)
 }
 
 func (p plane) secondOrder() {
-	a, curved := p.inOmega(1), p.inPhi(1, false)
+	a, curved := p.inOmega(1), p.inPhi(false)
 	gradient, hessian := p.derivatives()
 	g, christoffel := normalMetric(p.null), mat.NewDense(4, 2, normalTensors(p.null, 0).gamma)
 	covariant := mat.NewDense(2, 2, moved(entries(hessian), -1, entries(product(christoffel, inverse(g), vector(gradient)))))

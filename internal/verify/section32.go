@@ -66,7 +66,7 @@ func section32(c *checker, l law) {
 
 	response := r.analyze(schemes.Response(), measures.Displacement{})
 	shift2 := p0.mean(l.score, l.score) / (r.sigma * r.sigma)
-	ones := diagonal3(fill(rows, func(int) float64 { return 1 / math.Pow(r.sigma, 3) }))
+	ones := diagonal3(fill(rows, func(int) float64 { return 1 / (r.sigma * r.sigma * r.sigma) }))
 	printed, t := scaled(stretch3, ones), scaled(p0.mean(l.score, l.score, l.score), ones)
 	for _, at := range places(rows, 0) {
 		engine := response.tensors(at.omega)

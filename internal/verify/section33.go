@@ -49,8 +49,9 @@ func (s leastSquares) variances() {
 // varianceTensors are those of (27), for clusters of the given sizes. With sizes of 1 they are those of (20).
 func varianceTensors(omega []float64, size func(i int) float64) tensors {
 	return orthogonal(len(omega), func(i int) (g, t, gamma float64) {
-		t = -size(i) / math.Pow(omega[i], 3)
-		return size(i) / (2 * omega[i] * omega[i]), t, (1 - alpha) * t / 2
+		w := omega[i]
+		t = -size(i) / (w * w * w)
+		return size(i) / (2 * w * w), t, (1 - alpha) * t / 2
 	})
 }
 
