@@ -73,7 +73,8 @@ func newSlab(width, rows int) slab {
 func (g *Grid) isHeader(record [][]byte) bool {
 	header := g.layout.Header.Cells
 	named := min(len(header), len(g.layout.Names))
-	if len(record) < named {
+	// Above row names the header is one cell short, and a full row is data.
+	if len(record) < named || len(header) < len(g.layout.Names) && len(record) > len(header) {
 		return false
 	}
 	for j, name := range header[:named] {

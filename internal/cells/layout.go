@@ -239,7 +239,7 @@ func (v *survey) isUnits(i int) bool {
 		case v.kinds[i][j] != Word || isDigit(text[0]) && !strings.HasPrefix(text, "1/") || text[0] == '<':
 			return false
 		case j < v.width && v.valued[j]:
-			if !isGap(text) {
+			if !isGap(text) || text == "-" { // the unit of a pure number
 				words++
 			}
 		case !strings.ContainsRune("([-:", rune(text[0])):

@@ -81,6 +81,7 @@ func TestLinesAroundTheTableAreSkippedWithAWarning(t *testing.T) {
 		"title over tabs":    "Trial, north field; May\n" + respell(",", "\t"),
 		"details":            "Exported,2024-01-31\nBy,Ana\n" + clean,
 		"comments":           "# dose in mg, y in g, by site\n# second\n" + clean,
+		"no units":           respell("y\n", "y\n-,,-\n"),
 		"group names":        "Design,,Outcome\n" + clean,
 		"units":              respell("y\n", "y\n(mg),,g/l\n"),
 		"footnote":           clean + "\nSource: field book\n",
