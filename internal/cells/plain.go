@@ -5,7 +5,7 @@ import (
 	"strconv"
 )
 
-// NoMark, as a decimal mark, leaves every number with a fraction to be judged as a word.
+// NoMark is the decimal mark that leaves every number with a fraction to be judged as a word.
 const NoMark = '0'
 
 var powersOfTen = [...]float64{

@@ -172,7 +172,7 @@ func TestDesignErrors(t *testing.T) {
 		"cbind(y, b) ~ x":           `column "b" holds text`,
 		"y ~ factor(log(x - 2))":    `factor(log(x - 2)) is not finite where column "x" is 1`,
 		"y ~ w":                     `unknown column "w"`,
-		"y ~ . - yaer":              `unknown column "yaer"`,
+		"y ~ . - yeat":              `unknown column "yeat"`,
 		"y ~ a + aB":                `both be named "aB"`,
 		"y ~ x + (1 | a) + (x | a)": `"(Intercept)" is given twice`,
 	} {
