@@ -89,9 +89,7 @@ func encodeScheme(e *encoder, r *autoinfl.Result, top int) {
 	e.key("first_order").bool(r.FirstOrder)
 	if r.Geometry.Verdict != autoinfl.Singular {
 		e.key("fi_max").number(r.FIMax)
-		if r.Eigenvalues != nil {
-			e.key("eigenvalues").numbers(&listing{n: len(r.Eigenvalues)}, r.Eigenvalues)
-		}
+		e.key("eigenvalues").numbers(&listing{n: len(r.Eigenvalues)}, r.Eigenvalues)
 		e.key("repeated_eigenvalue").bool(r.RepeatedEigenvalue)
 	}
 	e.key("unit").string(r.Components.Unit)

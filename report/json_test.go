@@ -115,3 +115,9 @@ func TestJSONGivesTheFitOnceForSeveralSchemes(t *testing.T) {
 		assert.Equal(t, decode(t, report.Options{}, r), merged)
 	}
 }
+
+func TestJSONHasEigenvaluesEvenIfAllAreZero(t *testing.T) {
+	r := resulttest.Rows(3)
+	r.Eigenvalues = nil
+	assert.Equal(t, []any{}, at(decode(t, report.Options{}, r), "eigenvalues"))
+}

@@ -153,6 +153,7 @@ func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 			}
 			return failed(err)
 		}
+		results[i].Fit.Model = cmp.Or(f.logPDF, results[i].Fit.Model) // as typed, not as simplified
 	}
 	bar.clear()
 	printWarnings(command, len(fitted.Warnings()), results)

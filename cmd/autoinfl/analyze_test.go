@@ -172,3 +172,8 @@ func TestRefitsSayWhatWasLeftOut(t *testing.T) {
 		assert.Contains(t, text, "Refits without the most influential "+unit+"s")
 	}
 }
+
+func TestADensityIsShownAsTyped(t *testing.T) {
+	const density = "-log(s*sqrt(2*pi)) - ((precip - m)/s)^2/2"
+	assert.Contains(t, succeed(t, "analyze", dataFile("precip.csv"), "--logpdf", density, "--response", "precip", "--param", "m=30,s=10", "--positive", "s"), density)
+}
