@@ -1,13 +1,13 @@
 package autoinfl
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/parallel"
+	"github.com/autoinfl/autoinfl/internal/rank"
 	"github.com/autoinfl/autoinfl/internal/tape"
 )
 
@@ -37,18 +37,12 @@ func (r *Result) Top(n int) []int {
 			continue
 		}
 		if kept = append(kept, i); len(kept) == 2*n {
-			sortBySize(kept, values)
+			rank.BySize(kept, values)
 			kept, bar = kept[:n], math.Abs(values[kept[n-1]])
 		}
 	}
-	sortBySize(kept, values)
+	rank.BySize(kept, values)
 	return kept[:n]
-}
-
-func sortBySize(indices []int, values []float64) {
-	slices.SortFunc(indices, func(a, b int) int {
-		return cmp.Or(cmp.Compare(math.Abs(values[b]), math.Abs(values[a])), cmp.Compare(a, b))
-	})
 }
 
 // findStandOuts applies the simulated p-values if there are any, and else the usual rule of thumb.
@@ -67,7 +61,7 @@ func (r *Result) findStandOuts() {
 				s.Indices = append(s.Indices, i)
 			}
 		}
-		sortBySize(s.Indices, values)
+		rank.BySize(s.Indices, values)
 	} else {
 		s.Rule, s.Threshold = "more than 2 standard deviations above the mean", meanPlusTwoSD(values)
 		s.Indices = above(values, s.Threshold)
@@ -101,6 +95,6 @@ func above(values []float64, bar float64) []int {
 			found = append(found, i)
 		}
 	}
-	sortBySize(found, values)
+	rank.BySize(found, values)
 	return found
 }

@@ -55,7 +55,7 @@ type Parameter struct {
 	Estimate float64
 	SE       float64 // from the observed information; 0 if Held
 	Variance bool    // a dispersion, standard deviation or correlation, not a coefficient
-	Held     bool    // on the boundary of its range, and not refitted
+	Held     bool    // a cluster model's variance component on its boundary; it is not refitted
 }
 
 // Verdict says whether a perturbation treats its components alike.

@@ -46,7 +46,8 @@ type Displacement struct {
 // Function is f(θ̂(ω), ω) = Theta + Σ Row over the rows. Either part may be left out.
 type Function struct {
 	Name string
-	// Theta is an expression in the parameters' names, such as Air.Flow/Water.Temp.
+	// Theta is an expression in the parameters' names, such as Air.Flow/Water.Temp. Backquote a name
+	// that is not an expression itself, such as `Wind:Temp`.
 	Theta expr.Expr
 	// Row gives one row's term from the unperturbed model and that row's ω. For a clustered model the
 	// terms hold only Y, Mean and Row, with Omegas, Param and Column.

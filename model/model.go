@@ -33,6 +33,9 @@ type Regression struct {
 //
 // where z and Ψ come from the formula's random effects, if it has any. It is fitted by maximum
 // likelihood, not REML. A cluster's rows need not be adjacent.
+//
+// For (Days | Subject) the variance components are named sd.Intercept, cor.Intercept.Days and sd.Days.
+// The residual standard deviation is sigma. One that reaches its boundary is held there, with a warning.
 type Clustered struct {
 	// Formula may have the terms (1 | g), (x | g) and (x || g), for one grouping column g.
 	Formula string
@@ -110,7 +113,8 @@ func (s Support) String() string {
 type Param struct {
 	Name  string
 	Start float64
-	// Lower and Upper are open bounds, and may be infinite. If both are zero there are none.
+	// Lower and Upper are open bounds, and may be infinite. If both are zero there are none. A likelihood
+	// that is highest at a bound is an error, except in the covariance of a [Clustered] model.
 	Lower, Upper float64
 }
 

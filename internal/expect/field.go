@@ -2,10 +2,13 @@ package expect
 
 import (
 	"context"
+	"slices"
 	"sync"
 
+	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/chebyshev"
 	"github.com/autoinfl/autoinfl/internal/design"
+	"github.com/autoinfl/autoinfl/internal/graph"
 	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/parallel"
@@ -14,20 +17,27 @@ import (
 	"github.com/autoinfl/autoinfl/internal/tape"
 )
 
-func newField(layout *structured.Layout) *likelihood.Field {
-	return &likelihood.Field{G: layout.NewTensor(2), T: layout.NewTensor(3), E: layout.NewTensor(3)}
+// newField makes no room for E if the log-density is linear in ω, as under case weights.
+func (p *Plan) newField(layout *structured.Layout) *likelihood.Field {
+	field := &likelihood.Field{G: layout.NewTensor(2), T: layout.NewTensor(3), E: structured.Tensor{Layout: layout, Rank: 3}}
+	if slices.ContainsFunc(p.density.Second, func(e expr.Expr) bool { return !graph.IsZero(e) }) {
+		field.E = layout.NewTensor(3)
+	}
+	return field
 }
 
 // store writes the moments of a batch of units into a field.
 func (d shape) store(field *likelihood.Field, lo int, columns [][]float64) {
 	field.G.Store(lo, columns[d.g():d.t()])
 	field.T.Store(lo, columns[d.t():d.e()])
-	field.E.Store(lo, columns[d.e():])
+	if field.E.Data != nil {
+		field.E.Store(lo, columns[d.e():])
+	}
 }
 
 // total returns the field of shared components alone whose moments are these, times a number of rows.
-func (d shape) total(layout *structured.Layout, moments []float64, rows float64) *likelihood.Field {
-	field := newField(layout)
+func (p *Plan) total(layout *structured.Layout, moments []float64, rows float64) *likelihood.Field {
+	d, field := p.d, p.newField(layout)
 	kernel.MulScalar(field.G.Data, moments[d.g():], rows)
 	kernel.MulScalar(field.T.Data, moments[d.t():], rows)
 	kernel.MulScalar(field.E.Data, moments[d.e():], rows)
@@ -37,7 +47,7 @@ func (d shape) total(layout *structured.Layout, moments []float64, rows float64)
 // Field returns the geometry with the covariates held fixed.
 func (p *Plan) Field(ctx context.Context, in *space.Inputs, layout *structured.Layout, use likelihood.Use) (*likelihood.Field, error) {
 	if layout.Locals() > 0 {
-		field := newField(layout)
+		field := p.newField(layout)
 		var err error
 		field.Report, err = p.each(ctx, in, use, nil, func(_ *worker, _ []float64, lo int, columns [][]float64) { p.d.store(field, lo, columns) })
 		return field, err
@@ -48,7 +58,7 @@ func (p *Plan) Field(ctx context.Context, in *space.Inputs, layout *structured.L
 			sum[m] += kernel.Sum(column)
 		}
 	})
-	field := p.d.total(layout, sums, 1)
+	field := p.total(layout, sums, 1)
 	field.Report = report
 	return field, err
 }
@@ -140,9 +150,9 @@ func (p *Plan) Pooled(ctx context.Context, in *space.Inputs, layout *structured.
 	report, err := p.pool(ctx, in, use, nil, moments)
 	var field *likelihood.Field
 	if layout.Locals() == 0 {
-		field = p.d.total(layout, moments, float64(p.space.Rows()))
+		field = p.total(layout, moments, float64(p.space.Rows()))
 	} else {
-		field = newField(layout)
+		field = p.newField(layout)
 		field.G.Repeat(moments[p.d.g():p.d.t()])
 		field.T.Repeat(moments[p.d.t():p.d.e()])
 		field.E.Repeat(moments[p.d.e():])
@@ -189,7 +199,7 @@ func (m *Mixture) Field(ctx context.Context, omegas [][]float64, layout *structu
 			m.table = chebyshev.New(int(d), d.width())
 		}
 	})
-	field, rowsPerUnit := newField(layout), float64(m.Plan.space.Rows()/layout.Units)
+	field, rowsPerUnit := m.Plan.newField(layout), float64(m.Plan.space.Rows()/layout.Units)
 	err := parallel.Each(ctx, layout.Units, design.Grain, func(from, to int) error {
 		var reader chebyshev.Reader
 		columns, moments := tape.Buffers(d.width(), min(to-from, tape.Batch)), make([]float64, d.width())

@@ -56,6 +56,10 @@ var (
 // farTail is the log-density, below its peak, past which nothing should matter.
 const farTail = 300
 
+// Out there a statistic above overflowing is dropped, as its cube cannot be held. That is sound only if
+// the nodes where it is above nearlyOverflowing do not matter either.
+const overflowing, nearlyOverflowing = 1e100, 1e70
+
 // nodes holds the integrand at the points of a rule.
 type nodes struct {
 	d      shape
@@ -63,6 +67,7 @@ type nodes struct {
 	raw    [][]float64 // the log-density, the d scores and the d² second derivatives
 
 	peak    float64
+	huge    []int       // nodes at which a statistic nearly overflows
 	p       []float64   // the density over its peak; 0 where it is not finite
 	centred [][]float64 // the statistics less their means; 0 where p is
 	work    [3][]float64
@@ -90,7 +95,7 @@ func (n *nodes) resize(count int) {
 // prepare sets p, and takes the log-density to be −∞ where it is NaN.
 func (n *nodes) prepare() error {
 	log := n.raw[0]
-	n.peak = math.Inf(-1)
+	n.peak, n.huge = math.Inf(-1), n.huge[:0]
 	for i, h := range log {
 		if math.IsNaN(h) || n.weight[i] == 0 {
 			log[i] = math.Inf(-1)
@@ -107,14 +112,17 @@ func (n *nodes) prepare() error {
 	kernel.AddScalar(n.p, log, -n.peak)
 	kernel.Exp(n.p, n.p)
 	for _, statistic := range n.raw[1:] {
-		if kernel.MaxAbs(statistic) < 1e100 {
+		if kernel.MaxAbs(statistic) < nearlyOverflowing {
 			continue
 		}
 		for i, value := range statistic {
-			if !(math.Abs(value) < 1e100) && log[i] < n.peak-farTail {
+			switch size := math.Abs(value); {
+			case !(size < overflowing) && log[i] < n.peak-farTail:
 				statistic[i] = 0
-			} else if !dense.Finite(value) {
+			case !dense.Finite(value):
 				return errScore
+			case size > nearlyOverflowing && log[i] < n.peak-farTail/3:
+				n.huge = append(n.huge, i)
 			}
 		}
 	}

@@ -221,7 +221,7 @@ func (q *quadrature) divergence() error {
 // survey finds the outermost panels, and the nodes that must not matter: those far down a tail, and
 // those just short of where the arithmetic overflows.
 func (q *quadrature) survey() {
-	q.accuracy, q.remoteShare, q.remote, q.ends = accuracy{}, 0, q.remote[:0], [2]int{-1, -1}
+	q.accuracy, q.remoteShare, q.remote, q.ends = accuracy{}, 0, append(q.remote[:0], q.huge...), [2]int{-1, -1}
 	for i := range q.panels {
 		p := &q.panels[i]
 		if p.err, p.share = 0, 0; p.counts && q.handover > 0 {
