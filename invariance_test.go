@@ -19,11 +19,11 @@ func objectiveOf(text string) autoinfl.Option {
 	return autoinfl.Objective(measures.Function{Theta: expr.MustParse(text)})
 }
 
-// locationScale shifts the predictor by one ω and divides the dispersion by another.
-func locationScale(location, scale model.Scope) schemes.Scheme {
+// locationScale shifts each predictor by one ω and divides the dispersion by another.
+func locationScale(scale model.Scope) schemes.Scheme {
 	return schemes.Scheme{
 		Name:   "location-scale",
-		Omegas: []model.Omega{{Name: "shift", Scope: location}, {Name: "precision", Null: 1, Scope: scale}},
+		Omegas: []model.Omega{{Name: "shift"}, {Name: "precision", Null: 1, Scope: scale}},
 		Rows: func(m model.Terms, w []expr.Expr) (expr.Expr, error) {
 			return m.LogDensity(m.Y, m.Eta.Add(w[0]), m.Dispersion.Div(w[1])), nil
 		},
@@ -70,8 +70,8 @@ func TestMeasuresSurviveReparametrization(t *testing.T) {
 		{"logistic case weights in a random design", "vaso", "`log(Rate)`", vaso, schemes.CaseWeight()},
 		{"gamma covariate", "trees", "`log(Girth)`",
 			model.Regression{Formula: "Volume ~ log(Girth)", Family: model.Gamma(), Link: model.Log()}, schemes.Covariate("Girth")},
-		{"a vector for each row", "stackloss", "Air.Flow", stackLoss, locationScale(model.PerUnit, model.PerUnit)},
-		{"local and shared", "stackloss", "Air.Flow", stackLoss, locationScale(model.PerUnit, model.Shared)},
+		{"a vector for each row", "stackloss", "Air.Flow", stackLoss, locationScale(model.PerUnit)},
+		{"local and shared", "stackloss", "Air.Flow", stackLoss, locationScale(model.Shared)},
 		{"shared", "stackloss", "log(dispersion)", stackLoss, schemes.LogLinear(3)},
 		{"cluster variance", "sleepstudy", "Days", sleep, schemes.Variance()},
 		{"cluster weights", "sleepstudy", "Days", sleep, schemes.CaseWeight()},
@@ -93,7 +93,7 @@ func TestMeasuresSurviveReparametrization(t *testing.T) {
 }
 
 func TestMeasuresSurviveCoordinatesThatMixComponentsAndColumns(t *testing.T) {
-	data, s := dataset(t, "stackloss"), locationScale(model.PerUnit, model.PerUnit)
+	data, s := dataset(t, "stackloss"), locationScale(model.PerUnit)
 	mixed := s.Reparametrize([]model.Omega{{Name: "a"}, {Name: "b"}}, func(phi []expr.Expr) []expr.Expr {
 		names := map[string]expr.Expr{"a": phi[0], "b": phi[1]}
 		return []expr.Expr{expr.MustParse("sinh(a)*Water.Temp + b + a*b").Subst(names), expr.MustParse("exp(b - a + a^2)").Subst(names)}

@@ -47,7 +47,7 @@ func TestThreadCountChangesNoBit(t *testing.T) {
 	}{
 		{"rows in a random design", large, logistic, schemes.CaseWeight(), autoinfl.RandomDesign(true)},
 		{"rows with a gradient", large, logistic, schemes.Predictor(), objectiveOf("x")},
-		{"local and shared", medium, linear, locationScale(model.PerUnit, model.Shared), objectiveOf("x")},
+		{"local and shared", medium, linear, locationScale(model.Shared), objectiveOf("x")},
 		{"refits", medium, linear, schemes.Variance(), autoinfl.Confirm(2)},
 		{"monte carlo", small, linear, schemes.Covariate("x"), sampling},
 		{"clusters", medium, mixed, schemes.Variance(), objectiveOf("x")},
