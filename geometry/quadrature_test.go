@@ -36,6 +36,7 @@ func TestQuadratureFindsTheMass(t *testing.T) {
 		"two distant peaks":  {"logaddexp(log(1 - a) - y^2/2, log(a) - (y - 200)^2/2)", model.Real, 0.2, 1 / 0.16, 0.6 / 0.0256},
 		"peak and spike":     {"logaddexp(-y^2/2, log(20) - ((y - 3)*20)^2/2) + a*y", model.Real, 0, 2.25 + 1.0025/2, 2.25 * (0.0025 - 1)},
 		"contamination":      {"log((1 - a)*exp(-y^2/2) + a/sqrt(1.2)*exp(-y^2/2.4))", model.Real, 0, 1/math.Sqrt(0.96) - 1, 1/(1.2*math.Sqrt(0.6)) - 3/math.Sqrt(0.96) + 2},
+		"truncated normal":   {"-(y - a)^2/2", model.Positive, 0, 1 - 2/math.Pi, math.Sqrt(2/math.Pi) * (4/math.Pi - 1)},
 		"laplace location":   {"-abs(y - a)/2", model.Real, 7.3, 0.25, 0},
 		"laplace scale":      {"-abs(y - 7.3)/a", model.Real, 2, 0.25, 0.25},
 		"asymmetric kink":    {"-max(y - a, 3*(a - y))", model.Real, -1.7, 3, -6},
@@ -82,6 +83,7 @@ func TestExpectationsThatDoNotExistAreErrors(t *testing.T) {
 		// Contamination with a variance v times as large has a finite g only if v < 2, and T only if v < 1.5.
 		{"log((2 - a)*exp(-y^2/2) + (a - 1)/3*exp(-y^2/18))", "infinite", model.Real},
 		{"log((2 - a)*exp(-y^2/2) + (a - 1)/sqrt(1.7)*exp(-y^2/3.4))", "infinite", model.Real},
+		{"log((2 - a)*exp(-y^2/2) + (a - 1)/(1 + y^2))", "infinite", model.Real},
 		{"a*y^2", "finite integral", model.Real},
 		{"ifelse(y < a, -log(a), log(0))", "moves with ω", model.Positive},
 		{"ifelse(y > a, a - y, log(0))", "moves with ω", model.Real},
