@@ -2,6 +2,7 @@ package load_test
 
 import (
 	"bytes"
+	"encoding/binary"
 	"math"
 	"testing"
 	"time"
@@ -85,4 +86,16 @@ func TestParquetColumnsThatNeedCare(t *testing.T) {
 
 	_, err = read(t, toParquet(t, []row{}), load.Options{})
 	require.ErrorContains(t, err, "no data rows")
+}
+
+// Pages have checksums, so damage is an error unless it falls on what is not read or only names things.
+func TestDamagedParquetNeverGivesOtherNumbers(t *testing.T) {
+	file := cleanParquet(t, parquet.Compression(&parquet.Snappy))
+	for at := 5; at < len(file)-8-int(binary.LittleEndian.Uint32([]byte(file[len(file)-8:]))); at++ {
+		for _, damage := range []string{"\x00", "\x7f", "\xff"} {
+			if got, err := readAll(t, file[:at]+damage+file[at+1:], load.Options{}); err == nil {
+				assert.Equal(t, cleanColumns, got.Columns, "%q at byte %d", damage, at)
+			}
+		}
+	}
 }
