@@ -8,6 +8,7 @@ import (
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/dense"
 	"github.com/autoinfl/autoinfl/internal/graph"
+	"github.com/autoinfl/autoinfl/internal/op"
 	"github.com/autoinfl/autoinfl/internal/space"
 	"github.com/autoinfl/autoinfl/model"
 )
@@ -15,15 +16,39 @@ import (
 // ErrMovingSupport is the error for a perturbation that has no geometry, as its support depends on ω.
 var ErrMovingSupport = errors.New("the support of the response moves with ω, so the perturbation has no metric")
 
-// Shifts reports whether the log-density sees a bounded response only through y ± f(ω).
+// Shifts reports whether the log-density sees a bounded response only through y ± f(ω), in a way that
+// carries the end of its support along. A law on the whole line that is merely truncated does not.
 func Shifts(log expr.Expr, supports []model.Support, omegas []string) bool {
 	for i, support := range supports {
 		shifted, _ := onlyShift([]expr.Expr{log}, expr.Var(space.Response(i)))
-		if support != model.Real && shifted.Defined() && graph.Uses(omegas, shifted) {
+		if support == model.Real || !shifted.Defined() || !graph.Uses(omegas, shifted) {
+			continue
+		}
+		if support == model.Count || support == model.Binary || hasEnd(log, shifted) {
 			return true
 		}
 	}
 	return false
+}
+
+// hasEnd reports whether the log-density makes sense only on a half-line of the node x: it is linear in
+// x, or takes a logarithm, a root or a reciprocal of something that is.
+func hasEnd(log, x expr.Expr) bool {
+	t := expr.Var(graph.Private("t"))
+	log = graph.Replace([]expr.Expr{log}, map[expr.Expr]expr.Expr{x: t})[0]
+	linear := lines([]expr.Expr{log}, t, graph.Dependent(graph.Among(t.Name()), log))
+	return slices.Contains(linear, log) || slices.ContainsFunc(graph.Nodes(log), func(e expr.Expr) bool {
+		switch args := e.Args(); e.Op() {
+		case op.Log, op.Log1p, op.Sqrt:
+			return slices.Contains(linear, args[0])
+		case op.Div:
+			return slices.Contains(linear, args[1])
+		case op.Pow:
+			power, fixed := args[1].Number()
+			return slices.Contains(linear, args[0]) && !(fixed && power > 0 && power == math.Floor(power))
+		}
+		return false
+	})
 }
 
 // CheckEdges returns [ErrMovingSupport] if, in one of a few rows, an edge at which the log-density
