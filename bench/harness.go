@@ -107,11 +107,11 @@ func (h *harness) command(w workload.Workload, rows int) (sample, error) {
 }
 
 // analysis returns a trial of the library on data in memory.
-func (h *harness) analysis(w workload.Workload, data *table.Table, options ...autoinfl.Option) trial {
+func (h *harness) analysis(w workload.Workload, data *table.Table) trial {
 	return func() (sample, error) {
 		var r *autoinfl.Result
 		s, err := cold(func() (err error) {
-			r, err = w.Analyze(h.ctx, data, options...)
+			r, err = w.Analyze(h.ctx, data)
 			return err
 		})()
 		if err == nil {
