@@ -1,60 +1,106 @@
 package chebyshev
 
 import (
-	"slices"
+	"math"
 
 	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/tape"
 )
 
+// Most points of one dimension are near zero. There, a reader remembers which cell covers each slot of a
+// grid, which saves walking the tree.
+const (
+	slotsPerUnit = 8
+	gridEdge     = 32
+	slots        = 2 * gridEdge * slotsPerUnit
+)
+
 // Reader looks up batches of points on one goroutine. The zero value is ready to use.
 type Reader struct {
-	cells    []*cell
-	members  [][]int
+	table    *Table
+	groups   []group
+	bySlot   [slots]int16 // 1 + the group; 0 if not known yet, and −1 if no one cell covers the slot
 	missed   []int
 	powers   [][]float64 // T_k of each axis, and room for a result
 	products [][]float64
 	basis    [][]float64
-	point    [MostDims]float64
+}
+
+// group is the points of a batch that one cell serves.
+type group struct {
+	*cell
+	members []uint16
 }
 
 // Read sets values[m][i] for each of the first n points, at most [tape.Batch]. It returns the largest
 // relative error, and the points that the table does not serve. A nil table serves none.
 func (r *Reader) Read(t *Table, f Func, points, values [][]float64, n int) (err float64, missed []int) {
-	r.cells, r.missed = r.cells[:0], r.missed[:0]
-	if t == nil {
-		for i := range n {
-			r.missed = append(r.missed, i)
-		}
-		return 0, r.missed
+	const mostGroups = 64
+	r.missed = r.missed[:0]
+	if t != r.table || len(r.groups) > mostGroups {
+		r.table, r.groups, r.bySlot = t, nil, [slots]int16{}
 	}
-	point := r.point[:t.dims]
 	for i := range n {
-		for k := range point {
-			point[k] = points[k][i]
-		}
-		c := t.leaf(point, f)
-		if c == nil {
-			r.missed = append(r.missed, i)
-			continue
-		}
-		group := slices.Index(r.cells, c)
-		if group < 0 {
-			if group, r.cells = len(r.cells), append(r.cells, c); group == len(r.members) {
-				r.members = append(r.members, nil)
+		at := -1
+		if t != nil && t.dims == 1 && math.Abs(points[0][i]) < gridEdge-1 {
+			slot := int((points[0][i] + gridEdge) * slotsPerUnit)
+			if r.bySlot[slot] == 0 {
+				r.bySlot[slot] = r.cover(slot, f)
 			}
-			r.members[group] = r.members[group][:0]
+			at = int(r.bySlot[slot]) - 1
 		}
-		r.members[group] = append(r.members[group], i)
+		if at < 0 {
+			if at = r.find(points, i, f); at < 0 {
+				r.missed = append(r.missed, i)
+				continue
+			}
+		}
+		r.groups[at].members = append(r.groups[at].members, uint16(i))
 	}
-	for group, c := range r.cells {
-		r.evaluate(c, points[:t.dims], values, r.members[group])
-		err = max(err, c.err)
+	for k := range r.groups {
+		if g := &r.groups[k]; len(g.members) > 0 {
+			r.evaluate(g.cell, points[:t.dims], values, g.members)
+			err, g.members = max(err, g.err), g.members[:0]
+		}
 	}
 	return err, r.missed
 }
 
-func (r *Reader) evaluate(c *cell, points, values [][]float64, members []int) {
+func (r *Reader) cover(slot int, f Func) int16 {
+	lo, hi := float64(slot)/slotsPerUnit-gridEdge, float64(slot+1)/slotsPerUnit-gridEdge
+	c := r.table.leaf([MostDims]float64{(lo + hi) / 2}, f)
+	if c == nil || c.lo[0] > lo || c.hi[0] < hi {
+		return -1
+	}
+	return int16(1 + r.groupOf(c))
+}
+
+// find returns the group of point i, or −1.
+func (r *Reader) find(points [][]float64, i int, f Func) int {
+	if r.table == nil {
+		return -1
+	}
+	var point [MostDims]float64
+	for k, xs := range points[:r.table.dims] {
+		point[k] = xs[i]
+	}
+	if c := r.table.leaf(point, f); c != nil {
+		return r.groupOf(c)
+	}
+	return -1
+}
+
+func (r *Reader) groupOf(c *cell) int {
+	for k := range r.groups {
+		if r.groups[k].cell == c {
+			return k
+		}
+	}
+	r.groups = append(r.groups, group{cell: c})
+	return len(r.groups) - 1
+}
+
+func (r *Reader) evaluate(c *cell, points, values [][]float64, members []uint16) {
 	n := len(members)
 	if r.powers == nil {
 		r.powers = tape.Buffers(MostDims*nodes+1, tape.Batch)

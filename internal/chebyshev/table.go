@@ -81,8 +81,8 @@ func (t *Table) root(point []float64) *cell {
 }
 
 // leaf returns the cell that serves a point, or nil if there is none.
-func (t *Table) leaf(point []float64, f Func) *cell {
-	for c := t.root(point); c != nil; {
+func (t *Table) leaf(point [MostDims]float64, f Func) *cell {
+	for c := t.root(point[:t.dims]); c != nil; {
 		c.once.Do(func() { t.fit(c, f) })
 		switch {
 		case c.terms != nil:

@@ -48,6 +48,7 @@ func (p *program) each(ctx context.Context, at *likelihood.State, total []float6
 				return ctx.Err()
 			}
 		}
+		w.flushTheta(sum)
 		return nil
 	})
 }
@@ -114,9 +115,27 @@ func (p *program) placeShared(total []float64, t totals, into *likelihood.Expans
 	}
 }
 
+// addTheta keeps a cluster's derivatives along its directions, until those change.
 func (w *worker) addTheta(sum []float64, l local) {
+	n := len(w.directions)
+	if len(w.pending) == 0 {
+		w.pending = dense.Resize(w.pending, n+n*n)
+	}
+	kernel.Add(w.pending[:n], w.pending, l.gradient)
+	kernel.Add(w.pending[n:], w.pending[n:], l.hessian)
+	if !w.alike {
+		w.flushTheta(sum)
+	}
+}
+
+// flushTheta carries them from the directions to the parameters.
+func (w *worker) flushTheta(sum []float64) {
+	if len(w.pending) == 0 {
+		return
+	}
 	q, n := w.Space.Q, len(w.directions)
-	hessian := sum[q:]
+	l, hessian := local{gradient: w.pending[:n], hessian: w.pending[n:]}, sum[q:]
+	w.pending = w.pending[:0]
 	for a := w.dim; a < n; a++ {
 		row := l.hessian[a*n:][:a+1]
 		row[a] /= 2 // AddPair counts both orders
@@ -204,18 +223,23 @@ func (w *worker) summand(l *local) {
 	w.addCurvature(l.hessian, f, functional{mean: ones})
 }
 
-// slope returns D¹ along a tangent, and its v = m + Sz.
-func (w *worker) slope(t tangent, z []float64) (slope float64, v []float64) {
+// pushed returns a tangent's v = m + Sz.
+func (w *worker) pushed(t *tangent, z []float64) []float64 {
 	if t.cov.block == nil && t.mean != nil {
-		return kernel.Dot(z, t.mean), t.mean
+		return t.mean
 	}
-	v = w.take(len(z))
+	v := w.take(len(z))
+	copy(v, t.mean)
 	w.addProduct(v, 1, t.cov, z)
-	if slope = (kernel.Dot(z, v) - w.trace(t.cov)) / 2; t.mean != nil {
-		slope += kernel.Dot(z, t.mean)
-		kernel.Add(v, v, t.mean)
+	return v
+}
+
+// slope returns D¹ along a tangent, given zᵀv.
+func (w *worker) slope(t *tangent, z []float64, zv float64) float64 {
+	if t.mean != nil {
+		zv += kernel.Dot(z, t.mean)
 	}
-	return slope, v
+	return (zv - w.trace(t.cov)) / 2
 }
 
 // score returns D¹ as a functional.
@@ -232,12 +256,21 @@ func (w *worker) log(l *local, tangents []tangent, z []float64) {
 	n := len(tangents)
 	l.value = -(float64(w.m)*math.Log(2*math.Pi) + w.logDet + kernel.Dot(z, z)) / 2
 	vs := w.vectors[:0]
-	for a, t := range tangents {
-		slope, v := w.slope(t, z)
-		l.gradient[a], vs = slope, append(vs, v)
+	for a := range tangents {
+		vs = append(vs, w.pushed(&tangents[a], z))
 	}
-	w.vectors = vs
-	kernel.Gram(l.hessian, n, vs, vs, len(z))
+	w.vectors = append(vs, z)
+	kernel.Cross(l.gradient, n, w.vectors[n:], vs, len(z))
+	for a := range tangents {
+		if t := &tangents[a]; t.cov.block != nil {
+			l.gradient[a] = w.slope(t, z, l.gradient[a])
+		}
+	}
+	if w.Theta {
+		kernel.Gram(l.hessian, n, vs, vs, len(z))
+	} else {
+		kernel.Cross(l.hessian, n, vs, vs[:w.dim], len(z))
+	}
 	kernel.Neg(l.hessian, l.hessian)
 	w.addTraces(l.hessian, tangents)
 	if w.plain.seconds != nil {
@@ -247,8 +280,8 @@ func (w *worker) log(l *local, tangents []tangent, z []float64) {
 
 // addTraces adds tr(Sa Sb)/2.
 func (w *worker) addTraces(dst []float64, tangents []tangent) {
-	for a := range tangents {
-		for b := 0; tangents[a].cov.block != nil && b <= a; b++ {
+	for b := range tangents {
+		for a := b; tangents[b].cov.block != nil && a < len(tangents); a++ {
 			dst[a*len(tangents)+b] += w.inner(tangents[a].cov, tangents[b].cov) / 2
 		}
 	}
@@ -258,15 +291,15 @@ func (w *worker) addTraces(dst []float64, tangents []tangent) {
 func (w *worker) dottedLog(l *local, tangents []tangent, z []float64) {
 	dotted, mean := w.differentiate(&w.dotted, &w.tangents[1], w.values(eachRow, w.dotted.mean.value))
 	lambda := tangent{mean, w.whitenCov(w.takeDirty(w.d*w.d), w.covariance(&w.dotted))}
-	var along []float64
-	l.value, along = w.slope(lambda, z)
+	along := w.pushed(&lambda, z)
+	l.value = w.slope(&lambda, z, kernel.Dot(z, along))
 	// D²(ȧ, b) and half of D³(a, b, λ) together are tr(Ea Sb)/2 − eaᵀvb, with E and e as below.
 	n := len(tangents)
 	vs, es, matrices := make([][]float64, n), make([][]float64, n), make([]matrix, n)
 	for a, t := range tangents {
-		_, vs[a] = w.slope(t, z)
-		slope, v := w.slope(dotted[a], z)
-		l.gradient[a] = slope + w.inner(t.cov, lambda.cov)/2 - kernel.Dot(vs[a], along)
+		v := w.pushed(&dotted[a], z)
+		vs[a] = w.pushed(&tangents[a], z)
+		l.gradient[a] = w.slope(&dotted[a], z, kernel.Dot(z, v)) + w.inner(t.cov, lambda.cov)/2 - kernel.Dot(vs[a], along)
 		es[a] = append(w.takeDirty(len(z))[:0], v...)
 		w.addProduct(es[a], -1, t.cov, along)
 		w.addProduct(es[a], -0.5, lambda.cov, vs[a])

@@ -76,7 +76,8 @@ type normal struct {
 	b        []float64 // L⁻¹R
 	square   []float64 // L⁻¹L⁻ᵀ
 
-	full, half, coef []float64
+	full, half, coef, weights []float64
+	columns                   [][]float64
 }
 
 // matrix is a whitened symmetric matrix: a leading d×d block, and a multiple of the identity beyond.
@@ -178,13 +179,15 @@ func (n *normal) whiten(dst, xs [][]float64) {
 	n.coef = dense.Resize(n.coef, len(xs)*d)
 	kernel.Cross(n.coef, d, xs, n.q, n.m)
 	scale := 1 / math.Sqrt(n.variance)
+	n.columns, n.weights = append(append(n.columns[:0], n.q...), nil), sized(n.weights, d+1)
+	n.weights[d] = scale
 	for c, x := range xs {
-		along, rest := n.coef[c*d:][:d], dst[c][d:]
-		kernel.MulScalar(rest, x, scale)
-		for i, column := range n.q {
-			dst[c][i] = dense.Dot(along[:i+1], n.inverse[i*d:])
-			kernel.MulScalarAdd(rest, column, -scale*along[i], rest)
+		along, whitened := n.coef[c*d:][:d], dst[c]
+		for i, share := range along {
+			whitened[i], n.weights[i] = dense.Dot(along[:i+1], n.inverse[i*d:]), -scale*share
 		}
+		n.columns[d] = x
+		kernel.Combine(whitened[d:], 0, n.columns, n.weights)
 	}
 }
 
@@ -244,7 +247,7 @@ func (n *normal) product(block []float64, a, b matrix) matrix {
 
 // functional is a linear function of a change in the mean and the covariance, as weights on their entries.
 type functional struct {
-	mean, cov []float64
+	mean, cov []float64 // mean is nil if it is not needed
 }
 
 // pullBack sets f to the functional that takes (m, S) to mᵀvector + tr(S·A)/2 + uᵀSw.
@@ -258,7 +261,7 @@ func (n *normal) pullBack(f functional, vector []float64, a matrix, u, w []float
 		}
 	}
 	if !n.rotated {
-		dense.Mul(f.mean, vector, n.inverse, 1, d, d)
+		dense.Mul(f.mean, vector, n.inverse, min(len(f.mean), 1), d, d)
 		dense.Mul(n.half, n.full, n.inverse, d, d, d)
 		dense.TMul(n.full, n.inverse, n.half, d, d, d)
 		pairs := f.cov[d:]
@@ -269,11 +272,13 @@ func (n *normal) pullBack(f functional, vector []float64, a matrix, u, w []float
 		}
 		return
 	}
-	n.coef = sized(n.coef, d)
-	dense.Mul(n.coef, vector, n.inverse, 1, d, d)
-	kernel.MulScalar(f.mean, vector[d:], 1/math.Sqrt(n.variance))
-	for i, column := range n.q {
-		kernel.MulScalarAdd(f.mean, column, n.coef[i], f.mean)
+	if f.mean != nil {
+		n.coef = sized(n.coef, d)
+		dense.Mul(n.coef, vector, n.inverse, 1, d, d)
+		kernel.MulScalar(f.mean, vector[d:], 1/math.Sqrt(n.variance))
+		for i, column := range n.q {
+			kernel.MulScalarAdd(f.mean, column, n.coef[i], f.mean)
+		}
 	}
 	f.cov[0] = dense.Dot(n.square, n.full) + (n.spare*a.rest/2+kernel.Dot(u[d:], w[d:]))/n.variance
 	dense.Mul(n.half, n.full, n.b, d, d, n.k)

@@ -32,6 +32,7 @@ const (
 type term struct {
 	output int
 	other  [2]bool
+	one    bool // it is the constant 1, as for a linear predictor
 }
 
 // quantity is an expression with its derivatives in the variables: the ω, and then the channels.
@@ -71,6 +72,7 @@ type program struct {
 	programKey
 	omegas   int // variables that are ω
 	channels []*space.Channel
+	alike    bool // all clusters have the same directions
 
 	plain, dotted family
 	weight        quantity
@@ -114,6 +116,7 @@ func (m *Model) compile(key programKey) (*program, error) {
 	c.weight, _ = c.quantity(m.Terms.Weight, eachCluster, m.Space.CutBare)
 	c.plain.index(c.omegas + len(c.channels))
 	c.dotted.index(c.omegas + len(c.channels))
+	c.alike = !(m.PerRow && c.omegas > 0) && !slices.ContainsFunc(c.channels, func(c *space.Channel) bool { return len(c.Matrix.Indexed) > 0 })
 	if err := cmp.Or(c.differ.Err(), c.err); err != nil {
 		return nil, err
 	}
@@ -203,12 +206,12 @@ func (c *compiler) expand(jet []expr.Expr, slots []slot, r reach) quantity {
 	q := quantity{reach: r, value: c.output(jet[0], r), first: map[int][]term{}, second: map[[2]int][]term{}}
 	first := func(e expr.Expr, a slot) {
 		if !graph.IsZero(e) {
-			q.first[a.variable] = append(q.first[a.variable], term{c.output(e, r), [2]bool{a.other}})
+			q.first[a.variable] = append(q.first[a.variable], term{c.output(e, r), [2]bool{a.other}, e == expr.Const(1)})
 		}
 	}
 	second := func(e expr.Expr, a, b slot) {
 		if pair := [2]int{a.variable, b.variable}; !graph.IsZero(e) && a.variable >= b.variable {
-			q.second[pair] = append(q.second[pair], term{c.output(e, r), [2]bool{a.other, b.other}})
+			q.second[pair] = append(q.second[pair], term{output: c.output(e, r), other: [2]bool{a.other, b.other}})
 		}
 	}
 	inTheta := func(e expr.Expr, do func(expr.Expr, slot)) {
@@ -266,7 +269,7 @@ func (c *compiler) link() (err error) {
 		if isOther {
 			own = name[2:]
 		}
-		c.pairInputs = append(c.pairInputs, term{c.output(expr.Var(own), eachRow), [2]bool{isOther}})
+		c.pairInputs = append(c.pairInputs, term{output: c.output(expr.Var(own), eachRow), other: [2]bool{isOther}})
 	}
 	if c.pairs, err = tape.Compile(c.pairOutputs, names, nil); err != nil {
 		return err

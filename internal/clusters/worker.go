@@ -45,6 +45,7 @@ type worker struct {
 	byVariable [][]int
 	dim        int // directions of ω
 	levels     []design.Column
+	pending    []float64 // derivatives along the directions, summed over clusters that are alike
 	components []int
 
 	arena            []float64
@@ -59,7 +60,7 @@ func (p *program) worker(in *space.Inputs) *worker {
 		w = &worker{program: p, runner: p.pairs.NewRunner(tape.Batch), window: make([][]float64, p.outputs),
 			gathered: tape.Buffers(len(p.pairInputs), tape.Batch), byVariable: make([][]int, p.omegas+len(p.channels))}
 	}
-	w.in, w.cursor, w.from, w.to = in, p.rows.Open(in), 0, 0
+	w.in, w.cursor, w.from, w.to, w.pending = in, p.rows.Open(in), 0, 0, w.pending[:0]
 	return w
 }
 
@@ -155,6 +156,14 @@ func (w *worker) add(variable int, x []float64, params []design.Column) {
 }
 
 func (w *worker) listDirections() {
+	if w.alike && w.directions != nil {
+		for i := range w.directions {
+			if d := &w.directions[i]; d.x != nil {
+				d.x = d.params[0].Values[w.lo : w.lo+w.m]
+			}
+		}
+		return
+	}
 	w.directions, w.levels = w.directions[:0], w.levels[:0]
 	for v := range w.byVariable {
 		w.byVariable[v] = w.byVariable[v][:0]
@@ -257,11 +266,13 @@ func (w *worker) along(x []float64, r reach, other bool, entry int) float64 {
 
 // meanChange returns the change in the mean along a direction, or nil if there is none.
 func (w *worker) meanChange(f *family, d *direction) []float64 {
-	output := f.meanFirst[d.variable].output
-	if output < 0 {
+	first := &f.meanFirst[d.variable]
+	if first.output < 0 {
 		return nil
+	} else if first.one && d.x != nil {
+		return d.x
 	}
-	slope := w.values(eachRow, output)
+	slope := w.values(eachRow, first.output)
 	if d.x == nil {
 		return slope
 	}
@@ -287,6 +298,10 @@ func (w *worker) differentiate(f *family, store *[]tangent, extra []float64) (ta
 		if parts := f.covFirst[d.variable]; parts != nil {
 			entries := w.take(w.entries())
 			for _, p := range parts {
+				if w.rotated {
+					entries[p.quantity] += w.window[p.output][w.lo-w.from]
+					continue
+				}
 				r, dst := f.cov[p.quantity].reach, entries[w.offset(p.quantity):]
 				for e, value := range w.values(r, p.output) {
 					dst[e] += value * w.along(d.x, r, p.other[0], e)
@@ -320,6 +335,10 @@ func (w *worker) addCurvature(dst []float64, f *family, of functional) {
 
 func (w *worker) curvature(f *family, parts []part, of functional, xa, xb []float64) (sum float64) {
 	for _, p := range parts {
+		if p.quantity >= 0 && w.rotated {
+			sum += of.cov[p.quantity] * w.window[p.output][w.lo-w.from]
+			continue
+		}
 		r, weights := eachRow, of.mean
 		if p.quantity >= 0 {
 			r, weights = f.cov[p.quantity].reach, of.cov[w.offset(p.quantity):]
@@ -337,7 +356,10 @@ func (w *worker) curvature(f *family, parts []part, of functional, xa, xb []floa
 }
 
 func (w *worker) functional(vector []float64, a matrix, u, v []float64) functional {
-	f := functional{w.takeDirty(w.m), w.takeDirty(w.entries())}
+	f := functional{cov: w.takeDirty(w.entries())}
+	if len(w.plain.mean.second)+len(w.dotted.mean.second) > 0 {
+		f.mean = w.takeDirty(w.m)
+	}
 	w.pullBack(f, vector, a, u, v)
 	return f
 }

@@ -1,19 +1,18 @@
 // Package dense is linear algebra on row-major slices that the caller owns.
 //
 // The engine factors millions of tiny matrices, for which gonum's checks and allocations would cost
-// more than the arithmetic. Those get plain loops here; large ones go to gonum.
+// more than the arithmetic. Those get plain loops here. Large ones run on the vector kernels, which
+// gonum's BLAS lacks.
 package dense
 
 import (
 	"math"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/lapack/lapack64"
+	"github.com/autoinfl/autoinfl/internal/kernel"
 )
 
-// small is the largest order at which plain loops beat gonum.
-const small = 32
+// small is the largest order at which plain loops are fastest.
+const small = 24
 
 // Resize returns a zeroed slice of length n, in the space of buffer if it fits.
 func Resize(buffer []float64, n int) []float64 {
@@ -52,6 +51,14 @@ func Dot(a, b []float64) float64 {
 	return sum
 }
 
+// longDot is [Dot] for vectors of any length.
+func longDot(a, b []float64) float64 {
+	if len(a) > small {
+		return kernel.Dot(a, b)
+	}
+	return Dot(a, b)
+}
+
 // Mirror copies the lower triangle of the n×n matrix a to the upper.
 func Mirror(a []float64, n int) {
 	for i := range n {
@@ -64,17 +71,13 @@ func Mirror(a []float64, n int) {
 // Cholesky overwrites the symmetric n×n matrix a with the lower triangular L of a = LLᵀ. It reads the
 // lower triangle, and reports whether a is positive definite.
 func Cholesky(a []float64, n int) bool {
-	if n > 2*small {
-		_, ok := lapack64.Potrf(blas64.Symmetric{N: n, Stride: n, Data: a, Uplo: blas.Lower})
-		for i := range n {
-			clear(a[i*n+i+1 : (i+1)*n])
-		}
-		return ok && Finite(a[:n*n]...)
-	}
 	for i := range n {
 		row := a[i*n : (i+1)*n]
-		for j := range i {
+		for j := range min(i, small) {
 			row[j] = (row[j] - Dot(row[:j], a[j*n:])) / a[j*n+j]
+		}
+		for j := small; j < i; j++ {
+			row[j] = (row[j] - kernel.Dot(row[:j], a[j*n:])) / a[j*n+j]
 		}
 		pivot := row[i] - Dot(row[:i], row)
 		if !(pivot > 0 && pivot <= math.MaxFloat64) {
@@ -96,7 +99,7 @@ func Eliminate(a []float64, n, count int, floor []float64, dependent []int) []in
 		row := a[i*n : (i+1)*n]
 		for j := 0; j <= i; j++ {
 			k := min(j, count)
-			row[j] -= Dot(row[:k], a[j*n:])
+			row[j] -= longDot(row[:k], a[j*n:])
 			switch {
 			case j >= count:
 			case j < i && a[j*n+j] == 0:
@@ -135,8 +138,8 @@ func Solve(l, x []float64) {
 
 // InvertLower overwrites the lower triangular n×n matrix l with its inverse.
 func InvertLower(l []float64, n int) {
-	if n > 2*small {
-		lapack64.Trtri(blas64.Triangular{N: n, Stride: n, Data: l, Uplo: blas.Lower, Diag: blas.NonUnit})
+	if n > small {
+		invertLarge(l, n)
 		return
 	}
 	for i := range n {
@@ -152,53 +155,13 @@ func InvertLower(l []float64, n int) {
 	}
 }
 
-// Mul sets the m×n matrix c to ab, where a is m×k.
-func Mul(c, a, b []float64, m, k, n int) { multiply(c, a, b, m, k, n, false, false) }
-
-// MulT sets the m×n matrix c to abᵀ, where a is m×k.
-func MulT(c, a, b []float64, m, k, n int) { multiply(c, a, b, m, k, n, false, true) }
-
-// TMul sets the m×n matrix c to aᵀb, where a is k×m.
-func TMul(c, a, b []float64, m, k, n int) { multiply(c, a, b, m, k, n, true, false) }
-
-func multiply(c, a, b []float64, m, k, n int, transposeA, transposeB bool) {
-	if m*k*n > small*small*small {
-		ta, left := operand(a, m, k, transposeA)
-		tb, right := operand(b, k, n, transposeB)
-		blas64.Gemm(ta, tb, 1, left, right, 0, blas64.General{Rows: m, Cols: n, Stride: n, Data: c})
-		return
+// invertLarge makes each row of the inverse from those above it.
+func invertLarge(l []float64, n int) {
+	rows, weights := rowsOf(l, n, n), make([]float64, n)
+	for i, row := range rows {
+		row[i] = 1 / row[i]
+		kernel.MulScalar(weights[:i], row, -row[i])
+		kernel.Combine(row[:i], 0, rows[:i], weights)
+		clear(row[i+1:])
 	}
-	aRow, aStep, bColumn, bStep := k, 1, 1, n
-	if transposeA {
-		aRow, aStep = 1, m
-	}
-	if transposeB {
-		bColumn, bStep = k, 1
-	}
-	for i := range m {
-		row := c[i*n : (i+1)*n]
-		for j := range row {
-			sum, x, y := 0.0, i*aRow, j*bColumn
-			for range k {
-				sum += a[x] * b[y]
-				x, y = x+aStep, y+bStep
-			}
-			row[j] = sum
-		}
-	}
-}
-
-func operand(data []float64, rows, cols int, transposed bool) (blas.Transpose, blas64.General) {
-	if transposed {
-		return blas.Trans, blas64.General{Rows: cols, Cols: rows, Stride: rows, Data: data}
-	}
-	return blas.NoTrans, blas64.General{Rows: rows, Cols: cols, Stride: cols, Data: data}
-}
-
-// Sandwich returns the m×m matrix rᵀar, where r is n×m.
-func Sandwich(r, a []float64, n, m int) []float64 {
-	half, whole := make([]float64, n*m), make([]float64, m*m)
-	Mul(half, a, r, n, n, m)
-	TMul(whole, r, half, m, n, m)
-	return whole
 }
