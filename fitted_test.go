@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/autoinfl/autoinfl"
+	"github.com/autoinfl/autoinfl/internal/tape"
 	"github.com/autoinfl/autoinfl/model"
 	"github.com/autoinfl/autoinfl/schemes"
 	"github.com/autoinfl/autoinfl/table"
@@ -121,4 +122,31 @@ func TestCancellationStopsTheWork(t *testing.T) {
 	assert.Less(t, finished, 100_000)
 	_, err = autoinfl.Fit(ctx, data, stackLoss)
 	assert.ErrorIs(t, err, context.Canceled)
+}
+
+func TestNewResponsesCompileNothing(t *testing.T) {
+	for name, c := range map[string]struct {
+		data, objective string
+		model           model.Model
+	}{
+		"rows":     {"stackloss", "Air.Flow/dispersion", stackLoss},
+		"binary":   {"vaso", "log(Rate)", vaso},
+		"clusters": {"sleepstudy", "sd.Days", sleep},
+	} {
+		fitted, random := mustFit(t, dataset(t, c.data), c.model), rand.New(rand.NewPCG(1, 2))
+		compiled := func() int64 {
+			before := tape.Compilations()
+			y, err := fitted.Simulate(t.Context(), random)
+			require.NoError(t, err)
+			refitted, err := fitted.Refit(t.Context(), y...)
+			require.NoError(t, err)
+			for _, options := range [][]autoinfl.Option{nil, {objectiveOf(c.objective)}} {
+				_, err = refitted.Analyze(t.Context(), schemes.CaseWeight(), options...)
+				require.NoError(t, err)
+			}
+			return tape.Compilations() - before
+		}
+		require.Positive(t, compiled(), name)
+		require.Zero(t, compiled(), name)
+	}
 }

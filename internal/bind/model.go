@@ -48,6 +48,7 @@ type Model struct {
 	perturbed likelihood.Cache[perturbedKey, likelihood.Model]
 	programs  likelihood.Cache[expr.Expr, *space.Program]
 	functions likelihood.Cache[expr.Expr, likelihood.Function]
+	slopes    likelihood.Cache[expr.Expr, map[int]expr.Expr]
 }
 
 // New binds a model to a table. The column id, if named, labels the rows.

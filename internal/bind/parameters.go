@@ -155,10 +155,9 @@ func (m *Model) Value(j int, theta []float64, held []int) (value float64, gradie
 		i, _ := space.ThetaIndex(name)
 		at[name] = written[i]
 	}
-	var d diff.Differ
-	for name := range at {
-		i, _ := space.ThetaIndex(name)
-		gradient[i], _ = d.By(e, name).Eval(at) // every variable has a value
+	slopes, _ := m.slopes.Get(e, partials) // a parameter's graph is far within the limits
+	for i, slope := range slopes {
+		gradient[i], _ = slope.Eval(at) // every variable has a value
 	}
 	if value, _ = e.Eval(at); !dense.Finite(value) { // a correlation with an effect that does not vary
 		return 0, make([]float64, len(theta))
@@ -167,6 +166,17 @@ func (m *Model) Value(j int, theta []float64, held []int) (value float64, gradie
 		clear(gradient) // a correlation of ±1
 	}
 	return value, m.Space.Basis.PullBack(gradient)
+}
+
+// partials returns the derivatives of a function of θ, by index.
+func partials(e expr.Expr) (map[int]expr.Expr, error) {
+	var d diff.Differ
+	slopes := map[int]expr.Expr{}
+	for _, name := range e.Vars() {
+		i, _ := space.ThetaIndex(name)
+		slopes[i] = d.By(e, name)
+	}
+	return slopes, d.Err()
 }
 
 // Estimates returns each parameter's value and standard error.

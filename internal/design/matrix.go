@@ -52,6 +52,7 @@ func (m *Matrix) Uniform() bool {
 
 // AddWeighted adds diag(weight)·x to m, where x has no weights of its own.
 func (m *Matrix) AddWeighted(x *Matrix, weight []float64) {
+	m.Dense = slices.Grow(m.Dense, len(x.Dense))
 	for _, c := range x.Dense {
 		c.Weight = weight
 		m.Dense = append(m.Dense, c)

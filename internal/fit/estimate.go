@@ -69,14 +69,15 @@ func (e *Estimate) Solve(x []float64) {
 
 // Covariance returns A⁻¹, with zeros for held parameters. The first call is not safe for concurrent use.
 func (e *Estimate) Covariance() []float64 {
-	if e.inverse == nil {
-		q := len(e.Theta)
-		root := slices.Clone(e.factor)
+	if q := len(e.Theta); len(e.inverse) == 0 {
+		both := dense.Resize(e.inverse, 2*q*q)
+		root := both[q*q:]
+		copy(root, e.factor)
 		dense.InvertLower(root, q)
 		for _, j := range e.held {
 			root[j*q+j] = 0
 		}
-		e.inverse = make([]float64, q*q)
+		e.inverse = both[:q*q]
 		dense.TMul(e.inverse, root, root, q, q, q)
 	}
 	return e.inverse

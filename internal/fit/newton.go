@@ -98,7 +98,7 @@ func (s *Solver) At(ctx context.Context, problem Problem, theta []float64) (*Est
 
 func (s *Solver) begin(ctx context.Context, problem Problem, start []float64) error {
 	q := len(start)
-	s.problem, s.held, s.inverse = problem, problem.Held, nil
+	s.problem, s.held, s.inverse = problem, problem.Held, s.inverse[:0]
 	s.Theta, s.step, s.ahead = append(s.Theta[:0], start...), dense.Resize(s.step, q), dense.Resize(s.ahead, q)
 	s.drift.reset()
 	return s.evaluate(ctx, s.Theta, &s.Expansion)

@@ -2,7 +2,6 @@ package likelihood
 
 import (
 	"slices"
-	"sync"
 
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/diff"
@@ -57,40 +56,4 @@ func Dot(d *diff.Differ, s *space.Space, e expr.Expr) expr.Expr {
 		sum = sum.Add(c.Direction.Mul(d.By(e, c.Name)))
 	}
 	return sum
-}
-
-// Cache makes each value once. It is safe to share between goroutines.
-type Cache[Key comparable, Value any] struct {
-	mutex   sync.RWMutex
-	entries map[Key]func() (Value, error)
-}
-
-// Get returns what build gave for this key the first time.
-func (c *Cache[Key, Value]) Get(key Key, build func(Key) (Value, error)) (Value, error) {
-	c.mutex.RLock()
-	entry := c.entries[key]
-	c.mutex.RUnlock()
-	if entry == nil {
-		entry = c.add(key, build)
-	}
-	return entry()
-}
-
-func (c *Cache[Key, Value]) add(key Key, build func(Key) (Value, error)) func() (Value, error) {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	if c.entries == nil {
-		c.entries = map[Key]func() (Value, error){}
-	}
-	if c.entries[key] == nil {
-		c.entries[key] = sync.OnceValues(func() (Value, error) { return build(key) })
-	}
-	return c.entries[key]
-}
-
-// Len returns how many values have been asked for.
-func (c *Cache[Key, Value]) Len() int {
-	c.mutex.RLock()
-	defer c.mutex.RUnlock()
-	return len(c.entries)
 }

@@ -4,6 +4,7 @@ package rows
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"sync/atomic"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/expect"
 	"github.com/autoinfl/autoinfl/internal/graph"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/limit"
 	"github.com/autoinfl/autoinfl/internal/memory"
 	"github.com/autoinfl/autoinfl/internal/space"
 	"github.com/autoinfl/autoinfl/internal/structured"
@@ -73,8 +75,8 @@ func (m *Model) Function(r likelihood.Request) (likelihood.Function, error) {
 	return m.functions.Get(r, m.compile)
 }
 
-func (m *Model) inputs(at *likelihood.State) *space.Inputs {
-	in := &space.Inputs{Theta: at.Theta, Lambda: at.Lambda, Y: at.Y}
+func (m *Model) inputs(at *likelihood.State) space.Inputs {
+	in := space.Inputs{Theta: at.Theta, Lambda: at.Lambda, Y: at.Y}
 	if at.Omega == nil {
 		return in
 	}
@@ -158,6 +160,9 @@ func (m *Model) newPlan(kind planKind) (*plan, error) {
 
 // Field implements [likelihood.Model].
 func (m *Model) Field(ctx context.Context, at *likelihood.State, use likelihood.Use) (*likelihood.Field, error) {
+	if err := limit.DenseEntries.Check(m.layout.Entries(3)); err != nil {
+		return nil, fmt.Errorf("T for %d ω in each of %d rows is %w", m.layout.Dim(0), m.layout.Units, err)
+	}
 	kind := atNull
 	if at.Omega != nil && m.Random {
 		kind = allShared
@@ -171,11 +176,11 @@ func (m *Model) Field(ctx context.Context, at *likelihood.State, use likelihood.
 	var field *likelihood.Field
 	switch in := m.inputs(at); {
 	case kind == allShared:
-		field, err = m.mixed(ctx, p, in)
+		field, err = m.mixed(ctx, p, &in)
 	case m.Random:
-		field, err = p.Pooled(ctx, in, m.layout, use)
+		field, err = p.Pooled(ctx, &in, m.layout, use)
 	default:
-		field, err = p.Field(ctx, in, m.layout, use)
+		field, err = p.Field(ctx, &in, m.layout, use)
 	}
 	if p.MetEdge() && len(m.Supports) == 1 && !m.checked.Load() {
 		if err := m.checkEdges(at); err != nil {
@@ -226,7 +231,8 @@ func (m *Model) Information(ctx context.Context, at *likelihood.State, use likel
 		return nil, err
 	}
 	k, q := len(p.channels), m.Space.Q
-	columns, err := p.Metrics(ctx, m.inputs(at), use)
+	in := m.inputs(at)
+	columns, err := p.Metrics(ctx, &in, use)
 	if err != nil {
 		return nil, err
 	}

@@ -63,9 +63,15 @@ func (t *sum) at(ctx context.Context, in *space.Inputs, thin int, into *likeliho
 	q := t.space.Q
 	size := [...]int{0, q, q + q*q}[t.order]
 	total := dense.Resize(into.Theta, size+1)
-	err := parallel.Sum(ctx, total, t.space.Rows(), design.Grain*max(thin/4, 1), func(sum []float64, lo, hi int) error {
-		return t.segment(in, thin, sum, lo, hi)
-	})
+	err := ctx.Err()
+	if rows := t.space.Rows(); rows > design.Grain {
+		shared := *in
+		err = parallel.Sum(ctx, total, rows, design.Grain*max(thin/4, 1), func(sum []float64, lo, hi int) error {
+			return t.segment(&shared, thin, sum, lo, hi)
+		})
+	} else if err == nil { // without allocating, since a simulation comes here millions of times
+		err = t.segment(in, thin, total, 0, rows)
+	}
 	into.Value, into.Theta, into.ThetaTheta = total[size], total[:min(q, size)], total[min(q, size):size]
 	if t.order > 1 {
 		dense.Mirror(into.ThetaTheta, q)

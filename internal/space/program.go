@@ -61,7 +61,7 @@ func (s *Space) Compile(outputs []expr.Expr) (*Program, error) {
 // Cursor runs a program on one goroutine.
 type Cursor struct {
 	program *Program
-	in      *Inputs
+	in      Inputs
 	runner  *tape.Runner
 	view    design.View
 	buffers [][]float64
@@ -77,7 +77,7 @@ func (p *Program) Open(in *Inputs) *Cursor {
 		c = &Cursor{program: p, runner: p.tape.NewRunner(p.rows), buffers: tape.Buffers(n, min(p.rows, tape.Batch)),
 			vectors: make([][]float64, n), scalars: make([]float64, len(p.scalars))}
 	}
-	c.in = in
+	c.in = *in
 	for i, source := range p.scalars {
 		c.scalars[i] = source.scalar(in)
 	}
@@ -110,7 +110,7 @@ func (c *Cursor) Run(lo, hi int) [][]float64 {
 		switch source := &c.program.vectors[i]; source.kind {
 		case channel, direction:
 			c.view.Set(source.channel.Matrix, lo, hi)
-			c.view.Mul(c.buffers[i], source.point(c.in))
+			c.view.Mul(c.buffers[i], source.point(&c.in))
 			c.vectors[i] = c.buffers[i]
 		case response:
 			c.vectors[i] = c.in.Y[source.index][lo:hi]
@@ -125,6 +125,6 @@ func (c *Cursor) Run(lo, hi int) [][]float64 {
 
 // Close gives the cursor back.
 func (c *Cursor) Close() {
-	c.in = nil
+	c.in = Inputs{}
 	c.program.cursors.Put(c)
 }

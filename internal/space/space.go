@@ -203,16 +203,25 @@ func (p *Program) Columns(ctx context.Context, in *Inputs) ([][]float64, error) 
 	for i := range columns {
 		columns[i] = memory.Floats(p.rows)
 	}
+	if p.rows <= design.Grain {
+		p.fill(columns, in, 0, p.rows)
+		return columns, nil
+	}
+	shared := *in
 	return columns, parallel.Each(ctx, p.rows, design.Grain, func(lo, hi int) error {
-		cursor := p.Open(in)
-		defer cursor.Close()
-		for ; lo < hi; lo += tape.Batch {
-			for i, values := range cursor.Run(lo, min(lo+tape.Batch, hi)) {
-				copy(columns[i][lo:], values)
-			}
-		}
+		p.fill(columns, &shared, lo, hi)
 		return nil
 	})
+}
+
+func (p *Program) fill(columns [][]float64, in *Inputs, lo, hi int) {
+	cursor := p.Open(in)
+	defer cursor.Close()
+	for ; lo < hi; lo += tape.Batch {
+		for i, values := range cursor.Run(lo, min(lo+tape.Batch, hi)) {
+			copy(columns[i][lo:], values)
+		}
+	}
 }
 
 // FirstNotFinite returns the index of the first NaN or infinity, or −1.

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/graph"
@@ -31,9 +32,15 @@ type compiler struct {
 	constant map[uint64]int
 }
 
+var compilations atomic.Int64
+
+// Compilations counts the calls of [Compile], so that a test can show that programs are reused.
+func Compilations() int64 { return compilations.Load() }
+
 // Compile returns a program for the outputs. Each variable must be among the vectors, which have a
 // value for each row, or the scalars.
 func Compile(outputs []expr.Expr, vectors, scalars []string) (*Program, error) {
+	compilations.Add(1)
 	c := &compiler{numbered: map[value]int{}, constant: map[uint64]int{}}
 	ids := map[expr.Expr]int{}
 	for i, name := range slices.Concat(vectors, scalars) {
