@@ -64,7 +64,7 @@ func (r *Result) findStandOuts() {
 		rank.BySize(s.Indices, values)
 	} else {
 		s.Rule, s.Threshold = "more than 2 standard deviations above the mean", meanPlusTwoSD(values)
-		s.Indices = above(values, s.Threshold)
+		s.Indices = rank.Above(values, s.Threshold)
 	}
 	r.StandOuts = s
 }
@@ -85,16 +85,4 @@ func meanPlusTwoSD(values []float64) float64 {
 	n := float64(len(values))
 	mean := sums[0] / n
 	return mean + 2*math.Sqrt(max((sums[1]-n*mean*mean)/max(n-1, 1), 1e-12*mean*mean))
-}
-
-// above returns the indices whose size is above the bar, largest first.
-func above(values []float64, bar float64) []int {
-	var found []int
-	for i, v := range values {
-		if math.Abs(v) > bar {
-			found = append(found, i)
-		}
-	}
-	rank.BySize(found, values)
-	return found
 }

@@ -55,7 +55,7 @@ func (s *stream) items(n, size int, format formatter) {
 	}
 	// Chunks are handed out in order and each waits its turn, so a worker holds one chunk at most.
 	turn, moved := 0, sync.NewCond(new(sync.Mutex))
-	s.fail(parallel.Run(context.Background(), split.Count(), func(worker, chunk int) error {
+	s.fail(parallel.InOrder(context.Background(), split.Count(), func(worker, chunk int) error {
 		lo, hi := split.Bounds(chunk)
 		text, err := format(s.buffers[worker][:0], lo, hi)
 		s.buffers[worker] = text

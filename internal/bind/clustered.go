@@ -106,6 +106,25 @@ func (m *Model) openClusters(t *table.Table, d model.Clustered, f *formula.Formu
 func (m *Model) group(labels *table.Column) {
 	f, g := m.frame, &clusters.Grouping{Starts: []int{0}}
 	codes := pick(labels.Values(), f.rows)
+	if slices.IsSorted(codes) { // the usual case needs no map
+		g.Starts = g.Starts[:0]
+		for i, code := range codes {
+			if i == 0 || code != codes[i-1] {
+				g.Starts = append(g.Starts, i)
+			}
+		}
+		g.Labels = make([]string, len(g.Starts))
+		for u, start := range g.Starts {
+			g.Labels[u] = labels.Label(f.source(start))
+		}
+		g.Starts = append(g.Starts, f.count)
+	} else {
+		f.sortByCluster(g, codes, labels)
+	}
+	m.Groups, f.starts = g, g.Starts
+}
+
+func (f *frame) sortByCluster(g *clusters.Grouping, codes []float64, labels *table.Column) {
 	numbers, of, sorted := map[float64]int{}, make([]int32, f.count), true
 	for i, code := range codes {
 		if i > 0 && code == codes[i-1] {
@@ -121,7 +140,7 @@ func (m *Model) group(labels *table.Column) {
 	for u := range g.Labels {
 		g.Starts[u+1] += g.Starts[u]
 	}
-	if m.Groups = g; !sorted {
+	if !sorted {
 		next, rows := slices.Clone(g.Starts), make([]int, f.count)
 		g.Order, f.made[rowNumber] = make([]int, f.count), make([]float64, f.count)
 		for i, u := range of {
@@ -130,13 +149,6 @@ func (m *Model) group(labels *table.Column) {
 		}
 		f.setRows(rows)
 	}
-	visits := make([]float64, f.count)
-	for u := range g.Labels {
-		for i := g.Starts[u]; i < g.Starts[u+1]; i++ {
-			visits[i] = float64(i - g.Starts[u] + 1)
-		}
-	}
-	f.made[visit] = visits
 }
 
 // clusterTerms declares the user's parameters, and returns the user's expressions in them.

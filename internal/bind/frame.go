@@ -29,6 +29,7 @@ type frame struct {
 	table   *table.Table
 	rows    []int // in the table; nil if they are all there, in order
 	count   int
+	starts  []int         // of the clusters, if there are any
 	ids     *table.Column // may be nil
 	clean   []string      // columns known to be finite
 	made    map[string][]float64
@@ -148,7 +149,9 @@ func (f *frame) gather(name string) ([]float64, error) {
 		return made, nil
 	}
 	if name == rowNumber {
-		return counting(f.count), nil
+		return counting([]int{0, f.count}), nil
+	} else if name == visit {
+		return counting(f.starts), nil
 	}
 	column, err := f.table.Column(name)
 	if err != nil {
@@ -166,10 +169,13 @@ func (f *frame) gather(name string) ([]float64, error) {
 	return values, nil
 }
 
-func counting(n int) []float64 {
-	numbers := memory.Floats(n)
-	for i := range numbers {
-		numbers[i] = float64(i + 1)
+// counting numbers the rows from 1, afresh at each start. The last start is the end.
+func counting(starts []int) []float64 {
+	numbers := memory.Floats(starts[len(starts)-1])
+	for u, end := range starts[1:] {
+		for i := starts[u]; i < end; i++ {
+			numbers[i] = float64(i - starts[u] + 1)
+		}
 	}
 	return numbers
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/autoinfl/autoinfl/internal/fit"
 	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
-	"github.com/autoinfl/autoinfl/internal/memory"
 	"github.com/autoinfl/autoinfl/internal/tape"
 	"github.com/autoinfl/autoinfl/model"
 )
@@ -62,7 +61,7 @@ func (f *Fitter) guess(ctx context.Context, y [][]float64, thin int, level bool)
 // link sets the working response. Counts are first pulled away from the ends of their range.
 func (f *Fitter) link(y []float64, thin int, level bool) {
 	if f.working[0] == nil {
-		f.working[0] = memory.Floats(len(y))
+		f.working[0] = make([]float64, len(y)) // not in huge pages, as a thinned start touches little of it
 	}
 	predictor, support, most := f.regression.link.Predictor, f.terms.Support, f.frame.made[trials]
 	total := 0.0

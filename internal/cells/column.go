@@ -185,7 +185,7 @@ func (c *column) variable() (*stored.Variable, error) {
 	case numbers.outweighs(others):
 		return c.numbers(parsed)
 	}
-	if w, ok := c.resembling(unreadDate); ok {
+	if w, ok := c.resembling(unreadDate()); ok {
 		return nil, c.fault(w.first, "%s looks like a date, in a form that is not read; write it as 2024-01-31, or give --text-columns to make the column a factor", Quote(w.text))
 	}
 	if err := c.checkUnits(); err != nil {

@@ -68,7 +68,7 @@ func (c *column) factor(mixed bool) *stored.Variable {
 	name, present := Quote(c.name), len(c.cells)-c.vocabulary().missing
 	if mixed {
 		f.Warnings = append(f.Warnings, Warn("mixed-column", "column %s mixes text with numbers or dates, and was read as a factor of %d levels", name, len(f.Levels)))
-	} else if w, ok := c.resembling(partialDate); ok {
+	} else if w, ok := c.resembling(partialDate()); ok {
 		f.Warnings = append(f.Warnings, c.warn("date-format", w.first, "%s is only part of a date, so the column was read as a factor; write it as 2024-01-31 to have it read as days", Quote(w.text)))
 	} else if len(f.Levels) > 20 && (2*len(f.Levels) > present || isDigit(f.Levels[len(f.Levels)/2][0])) {
 		f.Warnings = append(f.Warnings, Warn("many-levels", "column %s is text, such as %s, and was read as a factor of %d levels", name, Quote(f.Levels[0]), len(f.Levels)))

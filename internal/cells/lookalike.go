@@ -3,18 +3,24 @@ package cells
 import (
 	"math"
 	"regexp"
+	"sync"
 )
 
 // What resembles a date but is not read as one must not pass silently for levels or quantities.
 var (
 	// A month's name in another language, or a time in a named zone.
-	unreadDate = regexp.MustCompile(`^([012]?\d|3[01])([-./ ]+| de )\pL{3,10}([-./ ]+| de )((19|20)\d\d\b|\d\d$)` +
+	unreadDate = pattern(`^([012]?\d|3[01])([-./ ]+| de )\pL{3,10}([-./ ]+| de )((19|20)\d\d\b|\d\d$)` +
 		`|^(\d{4}[-./]\d\d?[-./]\d\d?|\d\d?[-./]\d\d?[-./]\d{4})[T, ]+\d\d?[:.h]\d\d`)
 	// A date without its day or its year.
-	partialDate = regexp.MustCompile(`(?i)^((19|20)\d\d[-/](0?[1-9]|1[012])|(0?[1-9]|1[012])[-/](19|20)\d\d|` +
+	partialDate = pattern(`(?i)^((19|20)\d\d[-/](0?[1-9]|1[012])|(0?[1-9]|1[012])[-/](19|20)\d\d|` +
 		monthName + `[-. ]+(\d\d?|\d{4})|\d\d?[-. ]+` + monthName + `)$`)
-	dateName = regexp.MustCompile(`(?i:(^|\PL)(date|datum|fecha|dob)($|\PL))|\p{Ll}Date`)
+	dateName = pattern(`(?i:(^|\PL)(date|datum|fecha|dob)($|\PL))|\p{Ll}Date`)
 )
+
+// pattern compiles on first use, to keep start-up short.
+func pattern(text string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(text) })
+}
 
 const monthName = `(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}`
 

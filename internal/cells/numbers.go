@@ -170,7 +170,7 @@ func (c *column) numberWarnings(values []float64) []stored.Warning {
 	case c.declared[c.index]:
 		return []stored.Warning{c.warn("number-format", first,
 			"the file stores %s as text, but the column was read as numbers; --text-columns makes it a factor", Quote(stored.NumberLabel(values[first])))}
-	case allPresent(values, isCompactDate) || allPresent(values, isSerialDate) && dateName.MatchString(c.name):
+	case allPresent(values, isCompactDate) || allPresent(values, isSerialDate) && dateName().MatchString(c.name):
 		return []stored.Warning{c.warn("date-format", first,
 			"%s was read as a number; if it is a date, write it as 2024-01-31 to have it read as days since 1970", stored.NumberLabel(values[first]))}
 	}

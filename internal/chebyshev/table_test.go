@@ -20,7 +20,9 @@ func scalar(f func(point []float64) float64) Func {
 }
 
 func TestValuesAreWithinTheTolerance(t *testing.T) {
-	smooth := func(point []float64) float64 { return (2 + math.Atan(30*point[0])) * math.Hypot(1, point[len(point)-1]) }
+	smooth := func(point []float64) float64 {
+		return (2 + math.Atan(30*point[0])) * math.Hypot(1, point[len(point)-1])
+	}
 	for dims := 1; dims <= MostDims; dims++ {
 		random, points, values := rand.New(rand.NewPCG(1, 2)), tape.Buffers(dims, tape.Batch), tape.Buffers(1, tape.Batch)
 		for _, xs := range points {

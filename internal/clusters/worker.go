@@ -34,6 +34,7 @@ type worker struct {
 	runner *tape.Runner
 
 	window     [][]float64 // the rows' outputs, from row from to row to
+	joined     [][]float64
 	from, to   int
 	lo         int // the cluster's first row
 	pairValues [][]float64
@@ -57,7 +58,7 @@ type worker struct {
 func (p *program) worker(in *space.Inputs) *worker {
 	w, ok := p.workers.Get().(*worker)
 	if !ok {
-		w = &worker{program: p, runner: p.pairs.NewRunner(tape.Batch), window: make([][]float64, p.outputs),
+		w = &worker{program: p, runner: p.pairs.NewRunner(tape.Batch), joined: make([][]float64, p.outputs),
 			gathered: tape.Buffers(len(p.pairInputs), tape.Batch), byVariable: make([][]int, p.omegas+len(p.channels))}
 	}
 	w.in, w.cursor, w.from, w.to, w.pending = in, p.rows.Open(in), 0, 0, w.pending[:0]
@@ -89,12 +90,7 @@ func (w *worker) takeDirty(n int) []float64 {
 func (w *worker) load(u int) {
 	lo, hi := w.Groups.Starts[u], w.Groups.Starts[u+1]
 	if lo < w.from || hi > w.to {
-		w.from, w.to = lo, max(hi, min(lo+tape.Batch, w.Space.Rows()))
-		for at := lo; at < w.to; at += tape.Batch {
-			for i, values := range w.cursor.Run(at, min(at+tape.Batch, w.to)) {
-				w.window[i] = append(w.window[i][:at-lo], values...)
-			}
-		}
+		w.slide(lo, max(hi, min(lo+tape.Batch, w.Space.Rows())))
 	}
 	w.used, w.lo, w.m, w.d, w.rotated = 0, lo, hi-lo, hi-lo, w.rotation != nil
 	if t := w.rotation; t != nil {
@@ -106,6 +102,20 @@ func (w *worker) load(u int) {
 		w.loadPairs()
 	}
 	w.listDirections()
+}
+
+// slide moves the window. Only for a cluster longer than a batch are the outputs copied.
+func (w *worker) slide(from, to int) {
+	if w.from, w.to = from, to; to-from <= tape.Batch {
+		w.window = w.cursor.Run(from, to)
+		return
+	}
+	for at := from; at < to; at += tape.Batch {
+		for i, values := range w.cursor.Run(at, min(at+tape.Batch, to)) {
+			w.joined[i] = append(w.joined[i][:at-from], values...)
+		}
+	}
+	w.window = w.joined
 }
 
 func (w *worker) loadPairs() {

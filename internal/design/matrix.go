@@ -71,8 +71,7 @@ func (m *Matrix) ScaleRows(scale []float64) *Matrix {
 			return scale
 		}
 		if products[&weight[0]] == nil {
-			products[&weight[0]] = memory.Floats(m.Rows)
-			kernel.Mul(products[&weight[0]], weight, scale)
+			products[&weight[0]] = memory.Filled(m.Rows, func(product []float64, lo int) { kernel.Mul(product, weight[lo:], scale[lo:]) })
 		}
 		return products[&weight[0]]
 	}

@@ -6,10 +6,8 @@ import (
 	"math"
 
 	"github.com/autoinfl/autoinfl/internal/dense"
-	"github.com/autoinfl/autoinfl/internal/design"
 	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/memory"
-	"github.com/autoinfl/autoinfl/internal/parallel"
 	"github.com/autoinfl/autoinfl/internal/structured"
 	"github.com/autoinfl/autoinfl/measures"
 )
@@ -33,9 +31,7 @@ func scaled(v []float64, c float64) []float64 {
 	if v == nil {
 		return nil
 	}
-	result := memory.Floats(len(v))
-	parallel.Ranges(len(v), design.Grain, func(lo, hi int) { kernel.MulScalar(result[lo:hi], v[lo:], c) })
-	return result
+	return memory.Filled(len(v), func(result []float64, lo int) { kernel.MulScalar(result, v[lo:], c) })
 }
 
 // inverse returns 1/x, or 0 for a norm of 0, whose matrix is zero too.
@@ -76,10 +72,14 @@ func Measure(ctx context.Context, m *Metric, d *Derivatives) (*Measures, error) 
 	for i, slope := range d.Gradient {
 		s.C[i] /= 1 + slope*slope
 	}
-	if s.B = scaled(s.C, inverse(s.norm)); d.Gradient == nil {
-		s.Gradient = make([]float64, p)
-	} else {
+	// Equal columns share their memory.
+	if s.B = s.SSI; !m.uniform || s.slope > 0 || s.SSI == nil {
+		s.B = scaled(s.C, inverse(s.norm))
+	}
+	if d.Gradient != nil {
 		kernel.DivScalar(s.C, s.C, math.Sqrt(1+s.slope))
+	} else if s.Gradient = s.FI; s.FI == nil {
+		s.Gradient = make([]float64, p)
 	}
 	return s, nil
 }

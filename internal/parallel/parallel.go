@@ -21,7 +21,19 @@ func Workers(tasks int) int {
 
 // Run calls do for each task from 0 to tasks−1. No two calls that overlap share a worker number,
 // which is below Workers(tasks). It stops early on an error and returns that of the lowest task.
+//
+// Each worker starts on a stretch of its own and then helps with the others. Neighbouring tasks fill
+// neighbouring memory, and two cores that fault on the same huge page both pay for it.
 func Run(ctx context.Context, tasks int, do func(worker, task int) error) error {
+	return run(ctx, tasks, Workers(tasks), do)
+}
+
+// InOrder is [Run], but starts the tasks in the order of their numbers.
+func InOrder(ctx context.Context, tasks int, do func(worker, task int) error) error {
+	return run(ctx, tasks, 1, do)
+}
+
+func run(ctx context.Context, tasks, stretches int, do func(worker, task int) error) error {
 	workers := Workers(tasks)
 	if workers == 1 {
 		for task := range tasks {
@@ -35,25 +47,31 @@ func Run(ctx context.Context, tasks int, do func(worker, task int) error) error 
 		return nil
 	}
 	var (
-		next   atomic.Int64
+		taken  = make([]atomic.Int64, stretches)
 		group  sync.WaitGroup
 		mutex  sync.Mutex
 		first  error
-		lowest = tasks
+		lowest atomic.Int64 // the task that gave it
 	)
+	lowest.Store(int64(tasks))
+	fail := func(task int64, err error) {
+		mutex.Lock()
+		defer mutex.Unlock()
+		if task < lowest.Load() {
+			first = err
+			lowest.Store(task)
+		}
+	}
 	work := func(worker int) {
-		for task := int(next.Add(1)) - 1; task < tasks; task = int(next.Add(1)) - 1 {
-			err := ctx.Err()
-			if err == nil {
-				err = do(worker, task)
-			}
-			if err != nil {
-				next.Store(int64(tasks))
-				mutex.Lock()
-				if task < lowest {
-					first, lowest = err, task
+		for k := range stretches {
+			s := (worker + k) % stretches
+			from, to := int64(s*tasks/stretches), int64((s+1)*tasks/stretches)
+			for task := from + taken[s].Add(1) - 1; task < min(to, lowest.Load()); task = from + taken[s].Add(1) - 1 {
+				if err := ctx.Err(); err != nil {
+					fail(task, err)
+				} else if err := do(worker, int(task)); err != nil {
+					fail(task, err)
 				}
-				mutex.Unlock()
 			}
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/dense"
 	"github.com/autoinfl/autoinfl/internal/design"
 	"github.com/autoinfl/autoinfl/internal/kernel"
+	"github.com/autoinfl/autoinfl/internal/memory"
 )
 
 // Dependent returns the components of the metric t that depend on those before them: the ones whose
@@ -110,12 +111,10 @@ func (s spectrum) apply(f func(float64) float64) Tensor {
 // InverseRoot returns the symmetric G^-½ of the positive definite metric t.
 func (t Tensor) InverseRoot() Symmetric {
 	if t.Scalar() {
-		root := t.NewTensor(2)
-		t.units(func(lo, hi int) {
-			kernel.Sqrt(root.Data[lo:hi], t.Data[lo:])
-			kernel.ScalarDiv(root.Data[lo:hi], 1, root.Data[lo:])
-		})
-		return Symmetric{Blocks: root}
+		return Symmetric{Blocks: Tensor{t.Layout, 2, memory.Filled(t.Units, func(root []float64, lo int) {
+			kernel.Sqrt(root, t.Data[lo:])
+			kernel.ScalarDiv(root, 1, root)
+		})}}
 	}
 	if !t.Coupled() {
 		return Symmetric{Blocks: t.spectrum().apply(inverseRoot)}

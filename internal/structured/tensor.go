@@ -109,13 +109,13 @@ func (t Tensor) Plus(c float64, x Tensor) Tensor {
 	if x.Data == nil || c == 0 {
 		return t
 	}
-	sum := x.NewTensor(x.Rank)
-	if t.Data == nil {
-		kernel.MulScalar(sum.Data, x.Data, c)
-	} else {
-		kernel.MulScalarAdd(sum.Data, x.Data, c, t.Data)
-	}
-	return sum
+	return Tensor{x.Layout, x.Rank, memory.Filled(len(x.Data), func(sum []float64, lo int) {
+		if t.Data == nil {
+			kernel.MulScalar(sum, x.Data[lo:], c)
+		} else {
+			kernel.MulScalarAdd(sum, x.Data[lo:], c, t.Data[lo:])
+		}
+	})}
 }
 
 // Contract returns the tensor with its last index summed against v.
@@ -128,11 +128,10 @@ func (t Tensor) contract(v []float64, first bool) Tensor {
 	if t.Data == nil {
 		return Tensor{Layout: t.Layout, Rank: t.Rank - 1}
 	}
-	result := t.NewTensor(t.Rank - 1)
 	if t.Scalar() {
-		kernel.Mul(result.Data, t.Data, v)
-		return result
+		return Tensor{t.Layout, t.Rank - 1, memory.Filled(t.Units, func(product []float64, lo int) { kernel.Mul(product, t.Data[lo:], v[lo:]) })}
 	}
+	result := t.NewTensor(t.Rank - 1)
 	t.units(func(lo, hi int) {
 		var components []int
 		var local []float64
@@ -172,8 +171,7 @@ func (t Tensor) Transform(w Tensor) Tensor {
 	if t.Data == nil {
 		return t
 	}
-	result := t.NewTensor(t.Rank)
-	copy(result.Data, t.Data)
+	result := Tensor{t.Layout, t.Rank, memory.Filled(len(t.Data), func(piece []float64, lo int) { copy(piece, t.Data[lo:]) })}
 	if t.Scalar() {
 		for range t.Rank {
 			kernel.Mul(result.Data, result.Data, w.Data)
