@@ -69,7 +69,15 @@ type csvLines struct {
 }
 
 func (l *csvLines) append(dst []byte, lo, hi int) ([]byte, error) {
-	last := make([]lastNumber, len(l.numbers))
+	last := make([]*lastNumber, len(l.numbers))
+	for k, column := range l.numbers { // equal columns often share their memory, and can then share their text
+		twin := slices.IndexFunc(l.numbers[:k], func(c present.Column) bool {
+			return c.Values != nil && column.Values != nil && &c.Values[0] == &column.Values[0]
+		})
+		if last[k] = new(lastNumber); twin >= 0 {
+			last[k] = last[twin]
+		}
+	}
 	appenders := make([]labelAppender, len(l.labels))
 	for k, column := range l.labels {
 		appenders[k], _ = column.labels.(labelAppender)

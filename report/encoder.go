@@ -1,10 +1,13 @@
 package report
 
 import (
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/autoinfl/autoinfl"
+	"github.com/autoinfl/autoinfl/internal/floattext"
 	"github.com/autoinfl/autoinfl/internal/safetext"
 )
 
@@ -108,6 +111,9 @@ func (e *encoder) stringOrNull(s string) {
 func (e *encoder) numbers(l *listing, values []float64) {
 	e.text("[")
 	e.items(l.n, chunkValues, func(dst []byte, lo, hi int) ([]byte, error) {
+		if l.order == nil && lo > 0 && constant(values[lo:hi]) {
+			return repeatTail(floattext.Append(append(dst, ','), values[lo]), len(dst), hi-lo), nil
+		}
 		var last lastNumber
 		for position := lo; position < hi; position++ {
 			v := values[l.component(position)]
@@ -122,6 +128,20 @@ func (e *encoder) numbers(l *listing, values []float64) {
 		return dst, nil
 	})
 	e.text("]")
+}
+
+// constant reports whether the values are all the same finite number.
+func constant(values []float64) bool {
+	first := math.Float64bits(values[0])
+	return finite(values[0]) && !slices.ContainsFunc(values, func(v float64) bool { return math.Float64bits(v) != first })
+}
+
+// repeatTail makes text[start:] occur this many times.
+func repeatTail(text []byte, start, times int) []byte {
+	for end := start + times*(len(text)-start); len(text) < end; {
+		text = append(text, text[start:min(len(text), start+end-len(text))]...)
+	}
+	return text
 }
 
 // labels writes the listed labels as an array, however many.

@@ -6418,24 +6418,6 @@ done1:
 	VZEROUPPER
 	RET
 
-// func prefetchAVX2(a []float64)
-// Requires: AVX, MMX+
-TEXT ·prefetchAVX2(SB), NOSPLIT, $0-24
-	MOVQ a_base+0(FP), AX
-	MOVQ a_len+8(FP), CX
-	XORQ DX, DX
-	JMP  check2
-
-loop1:
-	PREFETCHT0 (AX)(DX*8)
-	ADDQ       $0x08, DX
-
-check2:
-	CMPQ DX, CX
-	JLT  loop1
-	VZEROUPPER
-	RET
-
 // func spinFMAAVX2(rounds int) float64
 // Requires: AVX, FMA3
 TEXT ·spinFMAAVX2(SB), NOSPLIT, $0-16

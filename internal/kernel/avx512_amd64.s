@@ -7589,24 +7589,6 @@ done1:
 	VZEROUPPER
 	RET
 
-// func prefetchAVX512(a []float64)
-// Requires: AVX, MMX+
-TEXT ·prefetchAVX512(SB), NOSPLIT, $0-24
-	MOVQ a_base+0(FP), AX
-	MOVQ a_len+8(FP), CX
-	XORQ DX, DX
-	JMP  check2
-
-loop1:
-	PREFETCHT0 (AX)(DX*8)
-	ADDQ       $0x08, DX
-
-check2:
-	CMPQ DX, CX
-	JLT  loop1
-	VZEROUPPER
-	RET
-
 // func spinFMAAVX512(rounds int) float64
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·spinFMAAVX512(SB), NOSPLIT, $0-16

@@ -62,7 +62,6 @@ func BenchmarkReduce(b *testing.B) {
 		measure(b, fmt.Sprintf("Dot/n=%d", n), n, "row", func() { Dot(x[0], x[1]) })
 		measure(b, fmt.Sprintf("MinMax/n=%d", n), n, "row", func() { MinMax(x[0]) })
 		measure(b, fmt.Sprintf("MaxAbs/n=%d", n), n, "row", func() { MaxAbs(x[0]) })
-		measure(b, fmt.Sprintf("Prefetch/n=%d", n), n, "row", func() { Prefetch(x[0]) })
 	}
 }
 

@@ -617,23 +617,6 @@ func band(out []float64, stride int, left, right [][]float64, n int, lower bool)
 }
 
 //go:noescape
-func prefetchAVX512(a []float64)
-
-//go:noescape
-func prefetchAVX2(a []float64)
-
-func prefetch(a []float64) {
-	switch active {
-	case avx512:
-		prefetchAVX512(a)
-	case avx2:
-		prefetchAVX2(a)
-	default:
-		prefetchGo(a)
-	}
-}
-
-//go:noescape
 func spinFMAAVX512(rounds int) float64
 
 //go:noescape

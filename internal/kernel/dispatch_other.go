@@ -147,7 +147,3 @@ func quadForm(dst []float64, cols [][]float64, c []float64) {
 func band(out []float64, stride int, left, right [][]float64, n int, lower bool) {
 	bandGo(out, stride, left, right, n, lower)
 }
-
-func prefetch(a []float64) {
-	prefetchGo(a)
-}

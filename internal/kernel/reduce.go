@@ -15,6 +15,3 @@ func MinMax(a []float64) (lo, hi float64) { return minMax(a) }
 
 // MaxAbs returns the greatest |a[i]|: NaN if any is NaN, and 0 if there are none.
 func MaxAbs(a []float64) float64 { return maxAbs(a) }
-
-// Prefetch hints that a will be read soon.
-func Prefetch(a []float64) { prefetch(a) }

@@ -59,12 +59,3 @@ func TestReductionsSeeEveryPosition(t *testing.T) {
 		}
 	})
 }
-
-func TestPrefetchChangesNothing(t *testing.T) {
-	forEachSet(t, func(t *testing.T) {
-		a := normals(seeded(), 100)
-		Prefetch(nil)
-		Prefetch(a)
-		assert.Equal(t, normals(seeded(), 100), a)
-	})
-}

@@ -46,5 +46,3 @@ func maxAbsGo(a []float64) float64 {
 	}
 	return math.Float64frombits(top >> 1)
 }
-
-func prefetchGo([]float64) {}

@@ -1,27 +1,10 @@
 package main
 
-import "github.com/mmcloughlin/avo/operand"
-
-const (
-	cacheLineFloats = 8
-
-	// spinChains independent sums keep two FMA units of latency 5 busy.
-	spinChains = 12
-)
+// spinChains independent sums keep two FMA units of latency 5 busy.
+const spinChains = 12
 
 func machineKernels() []kernel {
-	return []kernel{
-		{name: "prefetch", params: "a []float64", body: prefetch},
-		{name: "spinFMA", params: "rounds int", results: "float64", body: spinFMA, assemblyOnly: true},
-	}
-}
-
-func prefetch(e *emitter) {
-	a, n, row := e.base("a"), e.length("a"), e.counter()
-	e.while(func() { e.CMPQ(row, n) }, e.JLT, func() {
-		e.PREFETCHT0(operand.Mem{Base: a, Index: row, Scale: floatBytes})
-		e.ADDQ(imm(cacheLineFloats), row)
-	})
+	return []kernel{{name: "spinFMA", params: "rounds int", results: "float64", body: spinFMA, assemblyOnly: true}}
 }
 
 // spinFMA multiplies and adds in registers alone, and returns how many times.
