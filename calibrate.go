@@ -61,7 +61,7 @@ func (r *Result) calibrate(ctx context.Context) error {
 func (r *Result) replicator(ctx context.Context, draw bind.Simulator) calibrate.Replicate {
 	a := r.analysis
 	fitter, source := a.fitted.model.NewFitter(), new(rand.PCG)
-	random, at, state := rand.New(source), influence.Point{Model: a.Model, Y: a.fitted.newResponse(), Use: likelihood.Replicates}, new(likelihood.State)
+	random, at, state := rand.New(source), influence.Point{Model: a.Model, Y: a.fitted.newResponse(), Use: likelihood.Replicates, Room: new(influence.Room)}, new(likelihood.State)
 	return func(b int) (_ []float64, err error) {
 		source.Seed(scramble(a.settings.seed), scramble(scramble(a.settings.seed)+uint64(b)))
 		if err := draw(ctx, at.Y, random); err != nil {
@@ -76,7 +76,7 @@ func (r *Result) replicator(ctx context.Context, draw bind.Simulator) calibrate.
 			return nil, err
 		}
 		metric := influence.Judge(field)
-		if metric.Singular() {
+		if state.Spare = field; metric.Singular() {
 			return nil, errors.New("the metric is singular")
 		}
 		derivatives, err := a.objective.Derivatives(ctx, at, !r.FirstOrder)

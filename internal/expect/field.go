@@ -44,10 +44,14 @@ func (p *Plan) total(layout *structured.Layout, moments []float64, rows float64)
 	return field
 }
 
-// Field returns the geometry with the covariates held fixed.
-func (p *Plan) Field(ctx context.Context, in *space.Inputs, layout *structured.Layout, use likelihood.Use) (*likelihood.Field, error) {
+// Field returns the geometry with the covariates held fixed. It may overwrite spare, an earlier field of
+// this plan, which may be nil.
+func (p *Plan) Field(ctx context.Context, in *space.Inputs, layout *structured.Layout, use likelihood.Use, spare *likelihood.Field) (*likelihood.Field, error) {
 	if layout.Locals() > 0 {
-		field := p.newField(layout)
+		if spare == nil {
+			spare = p.newField(layout)
+		}
+		field := spare
 		var err error
 		field.Report, err = p.each(ctx, in, use, nil, func(_ *worker, _ []float64, lo int, columns [][]float64) { p.d.store(field, lo, columns) })
 		return field, err

@@ -195,39 +195,45 @@ func largestProduct(a, b []float64) float64 {
 	return largest
 }
 
-// each calls use with the moments of each batch of rows, on all cores, and adds up its sums in total.
-func (p *Plan) each(ctx context.Context, in *space.Inputs, use likelihood.Use, total []float64,
-	take func(w *worker, sum []float64, lo int, columns [][]float64),
-) (likelihood.Report, error) {
+// taker receives the moments of a batch of rows that starts at lo.
+type taker func(w *worker, sum []float64, lo int, columns [][]float64)
+
+// each calls take with each batch, on all cores, and adds up its sums in total.
+func (p *Plan) each(ctx context.Context, in *space.Inputs, use likelihood.Use, total []float64, take taker) (likelihood.Report, error) {
 	table, grain := p.chooseTable(in, use), design.Grain
 	if p.integrand != nil && p.integrand.varying > 0 && table == nil && use != likelihood.Replicates {
 		grain = 8
 	}
-	var shared struct {
-		sync.Mutex
-		report likelihood.Report
+	if p.space.Rows() <= grain {
+		return p.segment(ctx, in, table, total, 0, p.space.Rows(), take)
 	}
+	var mutex sync.Mutex
+	worst := likelihood.Report{Method: p.method}
 	err := parallel.Sum(ctx, total, p.space.Rows(), grain, func(sum []float64, from, to int) error {
-		w, cursor := p.worker(), p.program.Open(in)
-		defer p.workers.Put(w)
-		defer cursor.Close()
-		w.table = table
-		for lo := from; lo < to; lo += p.batch() {
-			hi := min(lo+p.batch(), to)
-			columns, err := w.moments(ctx, cursor.Run(lo, hi), lo, hi)
-			if err != nil {
-				return err
-			}
-			w.check(columns)
-			take(w, sum, lo, columns)
-		}
-		shared.Lock()
-		defer shared.Unlock()
-		shared.report.Merge(w.report)
-		return nil
+		report, err := p.segment(ctx, in, table, sum, from, to, take)
+		mutex.Lock()
+		defer mutex.Unlock()
+		worst.Merge(report)
+		return err
 	})
-	shared.report.Method = p.method
-	return shared.report, err
+	return worst, err
+}
+
+func (p *Plan) segment(ctx context.Context, in *space.Inputs, table *keyTable, sum []float64, from, to int, take taker) (likelihood.Report, error) {
+	w, cursor := p.worker(), p.program.Open(in)
+	defer p.workers.Put(w)
+	defer cursor.Close()
+	w.table, w.report.Method = table, p.method
+	for lo := from; lo < to; lo += p.batch() {
+		hi := min(lo+p.batch(), to)
+		columns, err := w.moments(ctx, cursor.Run(lo, hi), lo, hi)
+		if err != nil {
+			return w.report, err
+		}
+		w.check(columns)
+		take(w, sum, lo, columns)
+	}
+	return w.report, ctx.Err()
 }
 
 // chooseTable returns the table to interpolate in, or nil if rows are better integrated one by one.

@@ -31,6 +31,8 @@ type State struct {
 	Omega  []float64   // for Request.Moved; nil stands for ω⁰ in Model.Field
 	// Thin, if above 1, sums over about one in that many units. It gives a cheap start for a fit.
 	Thin int
+	// Spare, if not nil, is an earlier field of the same model, whose space Model.Field may reuse.
+	Spare *Field
 }
 
 // Request says what to differentiate, and in what.
@@ -47,7 +49,7 @@ type Function interface {
 	Expand(ctx context.Context, at *State, into *Expansion) error
 }
 
-// Expansion holds the derivatives of a function of θ and ω. Expand reuses the space of the θ part.
+// Expansion holds the derivatives of a function of θ and ω. Expand may reuse its space.
 type Expansion struct {
 	Value      float64
 	Theta      []float64
@@ -57,6 +59,8 @@ type Expansion struct {
 	OmegaOmega structured.Tensor
 
 	Mixed *design.Matrix // p×q
+
+	Columns [][]float64 // over the rows; the parts in ω may refer to them
 }
 
 // Outside is the error for a θ at which the criterion is not finite.

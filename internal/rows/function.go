@@ -136,8 +136,8 @@ func (f *function) Expand(ctx context.Context, at *likelihood.State, into *likel
 	if f.perRow == nil {
 		return nil
 	}
-	columns, err := f.perRow.Columns(ctx, in)
-	if err != nil {
+	columns, err := f.perRow.ColumnsInto(ctx, into.Columns, in)
+	if into.Columns = columns; err != nil {
 		return err
 	}
 	for _, column := range columns {
@@ -147,7 +147,7 @@ func (f *function) Expand(ctx context.Context, at *likelihood.State, into *likel
 	}
 	into.Omega, into.OmegaOmega = f.gradient(columns), f.hessian(columns)
 	if f.request.Mixed {
-		into.Mixed = f.cross(columns)
+		into.Mixed = f.cross(columns, into.Mixed)
 	}
 	return f.addShared(ctx, in, into)
 }
@@ -188,16 +188,23 @@ func (f *function) hessian(columns [][]float64) structured.Tensor {
 }
 
 // cross returns the local rows of ∂²/∂ω∂θ. With one ω to a row it only refers to the design's columns.
-func (f *function) cross(columns [][]float64) *design.Matrix {
+func (f *function) cross(columns [][]float64, spare *design.Matrix) *design.Matrix {
+	if f.layout.Scalar() {
+		if spare == nil {
+			spare = &design.Matrix{Rows: f.layout.Units, Cols: f.Space.Q}
+		}
+		spare.Dense, spare.Indexed = spare.Dense[:0], spare.Indexed[:0]
+		for _, m := range f.mixed {
+			spare.AddWeighted(m.channel.Matrix, columns[m.output])
+		}
+		return spare
+	}
 	parts := make([]design.Matrix, f.layout.Local)
 	for a := range parts {
 		parts[a] = design.Matrix{Rows: f.layout.Units, Cols: f.Space.Q}
 	}
 	for _, m := range f.mixed {
 		parts[m.omega].AddWeighted(m.channel.Matrix, columns[m.output])
-	}
-	if f.layout.Scalar() {
-		return &parts[0]
 	}
 	stored := design.New(f.layout.Size(), f.Space.Q)
 	for a := range parts {

@@ -180,7 +180,7 @@ func (m *Model) Field(ctx context.Context, at *likelihood.State, use likelihood.
 	case m.Random:
 		field, err = p.Pooled(ctx, &in, m.layout, use)
 	default:
-		field, err = p.Field(ctx, &in, m.layout, use)
+		field, err = p.Field(ctx, &in, m.layout, use, at.Spare)
 	}
 	if p.MetEdge() && len(m.Supports) == 1 && !m.checked.Load() {
 		if err := m.checkEdges(at); err != nil {

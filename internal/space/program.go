@@ -1,11 +1,14 @@
 package space
 
 import (
+	"context"
 	"sync"
 
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/design"
 	"github.com/autoinfl/autoinfl/internal/graph"
+	"github.com/autoinfl/autoinfl/internal/memory"
+	"github.com/autoinfl/autoinfl/internal/parallel"
 	"github.com/autoinfl/autoinfl/internal/tape"
 )
 
@@ -127,4 +130,40 @@ func (c *Cursor) Run(lo, hi int) [][]float64 {
 func (c *Cursor) Close() {
 	c.in = Inputs{}
 	c.program.cursors.Put(c)
+}
+
+// Columns returns the program's outputs for all rows.
+func (p *Program) Columns(ctx context.Context, in *Inputs) ([][]float64, error) {
+	return p.ColumnsInto(ctx, nil, in)
+}
+
+// ColumnsInto is [Program.Columns] in the space of an earlier result, which may be nil.
+func (p *Program) ColumnsInto(ctx context.Context, earlier [][]float64, in *Inputs) ([][]float64, error) {
+	columns := earlier[:min(len(earlier), p.outputs)]
+	for len(columns) < p.outputs {
+		columns = append(columns, memory.Floats(p.rows))
+	}
+	return columns, p.fillAll(ctx, columns, in)
+}
+
+func (p *Program) fillAll(ctx context.Context, columns [][]float64, in *Inputs) error {
+	if p.rows <= design.Grain {
+		p.fill(columns, in, 0, p.rows)
+		return nil
+	}
+	shared := *in
+	return parallel.Each(ctx, p.rows, design.Grain, func(lo, hi int) error {
+		p.fill(columns, &shared, lo, hi)
+		return nil
+	})
+}
+
+func (p *Program) fill(columns [][]float64, in *Inputs, lo, hi int) {
+	cursor := p.Open(in)
+	defer cursor.Close()
+	for ; lo < hi; lo += tape.Batch {
+		for i, values := range cursor.Run(lo, min(lo+tape.Batch, hi)) {
+			copy(columns[i][lo:], values)
+		}
+	}
 }

@@ -17,9 +17,6 @@ import (
 	"github.com/autoinfl/autoinfl/internal/design"
 	"github.com/autoinfl/autoinfl/internal/graph"
 	"github.com/autoinfl/autoinfl/internal/kernel"
-	"github.com/autoinfl/autoinfl/internal/memory"
-	"github.com/autoinfl/autoinfl/internal/parallel"
-	"github.com/autoinfl/autoinfl/internal/tape"
 )
 
 // Data gives the rows of a model.
@@ -195,33 +192,6 @@ func (s *Space) Evaluate(ctx context.Context, in *Inputs, outputs ...expr.Expr) 
 		return nil, err
 	}
 	return program.Columns(ctx, in)
-}
-
-// Columns returns the program's outputs for all rows.
-func (p *Program) Columns(ctx context.Context, in *Inputs) ([][]float64, error) {
-	columns := make([][]float64, p.outputs)
-	for i := range columns {
-		columns[i] = memory.Floats(p.rows)
-	}
-	if p.rows <= design.Grain {
-		p.fill(columns, in, 0, p.rows)
-		return columns, nil
-	}
-	shared := *in
-	return columns, parallel.Each(ctx, p.rows, design.Grain, func(lo, hi int) error {
-		p.fill(columns, &shared, lo, hi)
-		return nil
-	})
-}
-
-func (p *Program) fill(columns [][]float64, in *Inputs, lo, hi int) {
-	cursor := p.Open(in)
-	defer cursor.Close()
-	for ; lo < hi; lo += tape.Batch {
-		for i, values := range cursor.Run(lo, min(lo+tape.Batch, hi)) {
-			copy(columns[i][lo:], values)
-		}
-	}
 }
 
 // FirstNotFinite returns the index of the first NaN or infinity, or −1.

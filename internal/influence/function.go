@@ -1,0 +1,100 @@
+package influence
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/dense"
+	"github.com/autoinfl/autoinfl/internal/design"
+	"github.com/autoinfl/autoinfl/internal/kernel"
+	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/structured"
+)
+
+// Function is f(θ̂(ω), ω): a function of θ, a sum over rows, or both.
+type Function struct {
+	Theta   likelihood.Function // may be nil
+	Summand expr.Expr           // may be undefined
+}
+
+// explicit returns the partial derivatives of f.
+func (f Function) explicit(ctx context.Context, at Point, r likelihood.Request, state likelihood.State) (*likelihood.Expansion, error) {
+	q := len(state.Theta)
+	total := &likelihood.Expansion{Theta: make([]float64, q), ThetaTheta: make([]float64, q*q)}
+	var err error
+	if r.Summand = f.Summand; f.Summand.Defined() {
+		total, err = at.expand(ctx, r, state)
+	}
+	if err == nil && f.Theta != nil {
+		var part likelihood.Expansion
+		if err = f.Theta.Expand(ctx, &likelihood.State{Theta: state.Theta}, &part); err == nil {
+			total.Value += part.Value
+			kernel.Add(total.Theta, total.Theta, part.Theta)
+			kernel.Add(total.ThetaTheta, total.ThetaTheta, part.ThetaTheta)
+		}
+	}
+	if _, outside := errors.AsType[*likelihood.Outside](err); outside {
+		return nil, fmt.Errorf("the objective is not finite at the estimate: %w", err)
+	} else if err == nil && !(dense.Finite(total.Theta...) && dense.Finite(total.ThetaTheta...)) {
+		return nil, errors.New("the derivatives of the objective are not finite at the estimate")
+	}
+	return total, err
+}
+
+// Derivatives implements [Objective]. With λ = A⁻¹∂f/∂θ and M = f + λᵀ∂L/∂θ, ∇f = ∂M/∂ω and
+// H = M_ωω + M_ωθ A⁻¹Δᵀ + ΔA⁻¹M_θω + ΔA⁻¹M_θθ A⁻¹Δᵀ.
+func (f Function) Derivatives(ctx context.Context, at Point, hessian bool) (*Derivatives, error) {
+	e, all := at.Estimate, likelihood.Request{Theta: true, Omega: true, Mixed: hessian}
+	direct, err := f.explicit(ctx, at, all, likelihood.State{Theta: e.Theta})
+	if err != nil {
+		return nil, err
+	}
+	lambda := slices.Clone(direct.Theta)
+	e.Solve(lambda)
+	all.Dotted, all.Theta = true, hessian
+	m, err := at.expand(ctx, all, likelihood.State{Lambda: lambda})
+	if err != nil {
+		return nil, err
+	}
+	d := &Derivatives{Gradient: m.Omega, Blocks: m.OmegaOmega.Plus(1, direct.OmegaOmega)}
+	if direct.Omega != nil {
+		kernel.Add(d.Gradient, d.Gradient, direct.Omega)
+	}
+	q := len(e.Theta)
+	if !hessian || q == 0 {
+		return d, nil
+	}
+	room, err := at.delta(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if direct.Mixed != nil {
+		m.Mixed.Dense, m.Mixed.Indexed = append(m.Mixed.Dense, direct.Mixed.Dense...), append(m.Mixed.Indexed, direct.Mixed.Indexed...)
+	}
+	kernel.Add(m.ThetaTheta, m.ThetaTheta, direct.ThetaTheta)
+	d.Factor, d.Core = design.Join(room.delta.Mixed, m.Mixed), make([]float64, 4*q*q)
+	structured.Place(d.Core, 2*q, 0, 0, dense.Sandwich(e.Covariance(), m.ThetaTheta, q, q), q)
+	structured.Place(d.Core, 2*q, 0, q, e.Covariance(), q)
+	structured.Place(d.Core, 2*q, q, 0, e.Covariance(), q)
+	return d, nil
+}
+
+// Change implements [Objective].
+func (f Function) Change(ctx context.Context, at Point, omega []float64, refit func() ([]float64, error)) (float64, error) {
+	theta, err := refit()
+	if err != nil {
+		return 0, err
+	}
+	before, err := f.explicit(ctx, at, likelihood.Request{Theta: true}, likelihood.State{Theta: at.Estimate.Theta})
+	if err != nil {
+		return 0, err
+	}
+	after, err := f.explicit(ctx, at, likelihood.Request{Theta: true, Moved: true}, likelihood.State{Theta: theta, Omega: omega})
+	if err != nil {
+		return 0, err
+	}
+	return after.Value - before.Value, nil
+}
