@@ -105,7 +105,7 @@ func (a *analysis) result() *Result {
 		FirstOrder: s.FirstOrder, FIMax: s.FIMax, Eigenvalues: s.Eigen.Values, Warnings: a.fitted.Warnings(), analysis: a,
 		Geometry: Geometry{
 			Verdict: Rescaled, Rank: len(m.Diagonal) - len(m.Dependent), Diagonal: m.Orthogonal, RandomDesign: a.perturbed.Random,
-			Method: m.Method, Error: max(m.MetricError, m.ThirdError), Checks: geometry.Checks{Mass: m.Mass, MeanScore: m.MeanScore, Information: m.Information},
+			Method: geometry.Method(m.Method), Error: max(m.MetricError, m.ThirdError), Checks: geometry.Checks{Mass: m.Mass, MeanScore: m.MeanScore, Information: m.Information},
 		},
 		Components: Components{
 			Unit: a.perturbed.Unit(), G: m.Diagonal, T: m.T.Diagonal(), Gamma0: m.Connection(0).Diagonal(),

@@ -142,5 +142,5 @@ func (f *Fitted) summarize() {
 }
 
 func (f *Fitted) warn(code, format string, args ...any) {
-	f.warnings = append(f.warnings, Warning{code, fmt.Sprintf(format, args...)})
+	f.warnings = append(f.warnings, Warning{Code: code, Message: fmt.Sprintf(format, args...)})
 }

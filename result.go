@@ -1,6 +1,9 @@
 package autoinfl
 
-import "github.com/autoinfl/autoinfl/geometry"
+import (
+	"github.com/autoinfl/autoinfl/geometry"
+	"github.com/autoinfl/autoinfl/table"
+)
 
 // Result is one scheme's analysis of one fit, in the paper's four steps: the fit, the geometry, the
 // verdict and the measures. Every number in it is finite.
@@ -79,9 +82,8 @@ type Geometry struct {
 	Redundant []string
 	// RandomDesign reports whether expectations draw the row as well as the response.
 	RandomDesign bool
-	// Method is how expectations were taken: "exact", "summation", "quadrature", "monte-carlo" or
-	// "quasi-monte-carlo".
-	Method string
+	// Method is how expectations were taken.
+	Method geometry.Method
 	// Error is the largest estimated relative error of an expectation; a standard error for the Monte
 	// Carlo methods.
 	Error  float64
@@ -127,10 +129,7 @@ type StandOuts struct {
 }
 
 // Warning is something to know before relying on a result.
-type Warning struct {
-	Code    string // stable, for programs
-	Message string
-}
+type Warning = table.Warning
 
 // Confirmation holds what refitting showed.
 type Confirmation struct {

@@ -10,7 +10,7 @@ import (
 )
 
 func (r *Result) warn(code, format string, args ...any) {
-	r.Warnings = append(r.Warnings, Warning{code, fmt.Sprintf(format, args...)})
+	r.Warnings = append(r.Warnings, Warning{Code: code, Message: fmt.Sprintf(format, args...)})
 }
 
 func (r *Result) addWarnings() {

@@ -27,9 +27,15 @@ type Method string
 // quasi-Monte Carlo. Sampling uses the density's sampler if it has one, and else importance sampling.
 const (
 	Automatic       Method = ""
-	Quadrature      Method = likelihood.Quadrature // for a discrete response, summation
-	MonteCarlo      Method = likelihood.MonteCarlo
-	QuasiMonteCarlo Method = likelihood.QuasiMonteCarlo // randomised, so that it has a standard error
+	Quadrature      Method = "quadrature" // for a discrete response it means Summation
+	MonteCarlo      Method = "monte-carlo"
+	QuasiMonteCarlo Method = "quasi-monte-carlo" // randomised, so that it has a standard error
+)
+
+// The methods that are reported, but cannot be asked for.
+const (
+	Summation Method = "summation"
+	Exact     Method = "exact" // by the moments of a Gaussian cluster
 )
 
 // Integration says how expectations are taken. The zero value chooses for itself.
@@ -76,7 +82,7 @@ func (m *Manifold) At(ctx context.Context, omega []float64) (*Point, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Point{Method: field.Method, MetricError: field.MetricError, ThirdError: field.ThirdError, field: field,
+	p := &Point{Method: Method(field.Method), MetricError: field.MetricError, ThirdError: field.ThirdError, field: field,
 		Checks: Checks{field.Mass, field.MeanScore, field.Information}}
 	for _, w := range field.Warnings() {
 		p.Warnings = append(p.Warnings, Warning(w))

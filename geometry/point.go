@@ -10,13 +10,14 @@ import (
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/limit"
 	"github.com/autoinfl/autoinfl/internal/structured"
+	"github.com/autoinfl/autoinfl/table"
 )
 
 // Point is the geometry at one ω. It takes O(p) space; the methods that give dense matrices and tensors
 // return an error if those would be past the limits.
 type Point struct {
-	// Method is "exact", "summation", "quadrature", "monte-carlo" or "quasi-monte-carlo".
-	Method string
+	// Method is how the expectations were taken.
+	Method Method
 	// MetricError bounds the error of each gᵢⱼ over √(gᵢᵢgⱼⱼ), and ThirdError that of T and Γ likewise.
 	// For sampling they are standard errors.
 	MetricError, ThirdError float64
@@ -30,10 +31,7 @@ type Point struct {
 }
 
 // Warning is something to know before relying on a result.
-type Warning struct {
-	Code    string // stable, for programs
-	Message string
-}
+type Warning = table.Warning
 
 // Checks holds the largest departures, over all units, from three identities that the expression as
 // written meets if it is a normalised density. The geometry is that of the normalised density anyway.

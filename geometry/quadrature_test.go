@@ -56,7 +56,7 @@ func TestQuadratureFindsTheMass(t *testing.T) {
 
 func TestStepOneIsChecked(t *testing.T) {
 	p := pointAt(t, family(t, normalLogPDF, model.Real, 3, 2), nil)
-	assert.Equal(t, "quadrature", p.Method)
+	assert.Equal(t, geometry.Quadrature, p.Method)
 	assert.Empty(t, p.Warnings)
 	assert.Less(t, max(p.Checks.Mass, p.Checks.MeanScore, p.Checks.Information), 1e-9)
 

@@ -35,7 +35,7 @@ func TestIntervalsCoverTheQuadratureValue(t *testing.T) {
 				covered := 0.0
 				for seed := range uint64(seeds) {
 					p := sampled(t, d, geometry.Integration{Method: method, Draws: 1024, Seed: seed})
-					require.Equal(t, string(method), p.Method)
+					require.Equal(t, method, p.Method)
 					if g, _, _ := p.Diagonals(0); math.Abs(g[0]-exact[0]) <= 1.96*p.MetricError*g[0] {
 						covered++
 					}
@@ -72,7 +72,7 @@ func TestTwoDimensionsAreSampled(t *testing.T) {
 	}}
 	for _, d := range []model.Density{correlated(), withSampler} {
 		p := sampled(t, d, geometry.Integration{})
-		assert.Equal(t, "quasi-monte-carlo", p.Method)
+		assert.Equal(t, geometry.QuasiMonteCarlo, p.Method)
 		assert.Less(t, p.MetricError, 0.01)
 		g, _, _ := p.Diagonals(0)
 		assert.InEpsilon(t, 1.36/0.64/0.64, g[0], 4*p.MetricError)

@@ -122,7 +122,7 @@ func encodeGeometry(e *encoder, g *autoinfl.Geometry) {
 		e.key("redundant").strings(g.Redundant)
 	}
 	e.key("random_design").bool(g.RandomDesign)
-	e.key("method").string(g.Method)
+	e.key("method").string(string(g.Method))
 	e.key("error").number(g.Error)
 	e.key("checks").object(func() {
 		e.key("mass").number(g.Checks.Mass)

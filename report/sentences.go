@@ -117,7 +117,7 @@ func verdictSentences(r *autoinfl.Result) []string {
 	if g.RandomDesign {
 		sentences = append(sentences, "The design is taken as random: expectations draw the row as well as its response.")
 	}
-	if strings.HasSuffix(g.Method, "monte-carlo") {
+	if strings.HasSuffix(string(g.Method), "monte-carlo") {
 		sentences = append(sentences, fmt.Sprintf("Expectations are simulated (%s), with a relative standard error of up to %s.",
 			g.Method, present.Number(g.Error, 2)))
 	}

@@ -20,7 +20,7 @@ import (
 // Table is a set of named columns of equal length.
 type Table stored.Table
 
-// Warning is something about the data that does not stop an analysis but that its user should know.
+// Warning is something that does not stop an analysis, but that its user should know.
 type Warning struct {
 	Code    string // a fixed name for the kind of warning, such as "similar-levels"
 	Message string

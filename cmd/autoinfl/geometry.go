@@ -143,7 +143,7 @@ func (f *manifoldFlags) describe(m *geometry.Manifold, point *geometry.Point) (*
 		return slices.Collect(slices.Chunk(slices.Collect(slices.Chunk(t.Float64s(), p)), p))
 	}
 	return &geometryDocument{Schema: schema, Omega: f.names, At: m.Null(), Alpha: f.alpha, G: square(g), R: square(r), T: cube(t), Gamma: cube(gamma),
-		Redundant: append([]string{}, point.Redundant...), Method: point.Method, Error: max(point.MetricError, point.ThirdError),
+		Redundant: append([]string{}, point.Redundant...), Method: string(point.Method), Error: max(point.MetricError, point.ThirdError),
 		MetricError: point.MetricError, Checks: checks(point.Checks), Warnings: warningsOf(point)}, nil
 }
 

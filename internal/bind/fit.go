@@ -19,7 +19,7 @@ import (
 // Fit finds the maximum-likelihood estimate from the model's own start. The estimate holds until the
 // fitter's next use.
 func (f *Fitter) Fit(ctx context.Context, y [][]float64) (*fit.Estimate, error) {
-	if err := f.refuseExactFit(ctx, y, f.thinning()); err != nil {
+	if err := f.refuseExactFit(ctx, y); err != nil {
 		return nil, err
 	}
 	return f.Refit(ctx, y)

@@ -1,7 +1,6 @@
 package bind
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -12,7 +11,6 @@ import (
 	"github.com/autoinfl/autoinfl/internal/graph"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/memory"
-	"github.com/autoinfl/autoinfl/internal/parallel"
 	"github.com/autoinfl/autoinfl/internal/space"
 	"github.com/autoinfl/autoinfl/table"
 )
@@ -45,20 +43,14 @@ func newFrame(t *table.Table, id string, columns []*table.Column) (*frame, []War
 			return nil, nil, err
 		}
 	}
-	clean := make([]bool, len(columns))
-	scan := func(_, j int) error {
-		clean[j] = space.FirstNotFinite(columns[j].Values()) < 0
-		return nil
-	}
-	_ = parallel.Run(context.Background(), len(columns), scan) // scan cannot fail
 	var warnings []Warning
 	var missing []bool
 	var gaps []string
-	for j, column := range columns {
+	for _, column := range columns {
 		for _, w := range column.Warnings() {
 			warnings = append(warnings, Warning(w))
 		}
-		if clean[j] {
+		if space.FirstNotFinite(column.Values()) < 0 {
 			f.clean = append(f.clean, column.Name())
 			continue
 		}
@@ -148,9 +140,10 @@ func (f *frame) gather(name string) ([]float64, error) {
 	if made, ok := f.made[name]; ok {
 		return made, nil
 	}
-	if name == rowNumber {
+	switch name {
+	case rowNumber:
 		return counting([]int{0, f.count}), nil
-	} else if name == visit {
+	case visit:
 		return counting(f.starts), nil
 	}
 	column, err := f.table.Column(name)

@@ -1,16 +1,15 @@
 package bind
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
-	"slices"
 
-	"github.com/autoinfl/autoinfl/internal/dense"
 	"github.com/autoinfl/autoinfl/internal/fit"
 	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/parallel"
 	"github.com/autoinfl/autoinfl/internal/tape"
 	"github.com/autoinfl/autoinfl/model"
 )
@@ -23,27 +22,30 @@ type Fitter struct {
 	state          likelihood.State
 	start          []float64
 	working        [1][]float64 // the response on the scale of the linear predictor
-	used           int          // rows that a thinned sum takes
+	totals         [2]float64   // the sum of the responses that a thinned start takes, and their number
 	spread         float64      // the mean squared residual of the working response
 }
 
 // NewFitter returns a fitter, for one goroutine.
 func (m *Model) NewFitter() *Fitter { return &Fitter{Model: m} }
 
-// guess sets the start of the fit. For a formula it regresses the linked response on the predictor or,
-// if level, the linked average response.
-func (f *Fitter) guess(ctx context.Context, y [][]float64, thin int, level bool) error {
+func (f *Fitter) resetStart() {
 	f.start = f.start[:0]
 	for j := range f.Parameters {
 		f.start = append(f.start, f.Parameters[j].start)
 	}
+}
+
+// guess sets the start of the fit. For a formula it regresses the linked response on the predictor or,
+// if level, the linked average response.
+func (f *Fitter) guess(ctx context.Context, y [][]float64, thin int, level bool) error {
+	f.resetStart()
 	r := f.regression
 	if r == nil {
 		f.start = f.Space.Basis.Working(f.start)
 		return nil
 	}
-	f.link(y[0], thin, level)
-	if err := f.leastSquares(ctx, thin); err != nil {
+	if err := cmp.Or(f.link(ctx, y[0], thin, level), f.leastSquares(ctx, thin)); err != nil {
 		return err
 	}
 	var err error
@@ -58,38 +60,46 @@ func (f *Fitter) guess(ctx context.Context, y [][]float64, thin int, level bool)
 	return err
 }
 
-// link sets the working response. Counts are first pulled away from the ends of their range.
-func (f *Fitter) link(y []float64, thin int, level bool) {
+// link sets the working response.
+func (f *Fitter) link(ctx context.Context, y []float64, thin int, level bool) error {
 	if f.working[0] == nil {
 		f.working[0] = make([]float64, len(y)) // not in huge pages, as a thinned start touches little of it
 	}
-	predictor, support, most := f.regression.link.Predictor, f.terms.Support, f.frame.made[trials]
-	total := 0.0
-	f.used = 0
-	for lo := 0; lo < len(y); lo += tape.Batch * max(thin, 1) {
-		hi := min(lo+tape.Batch, len(y))
-		z := f.working[0][lo:hi]
-		switch copy(z, y[lo:hi]); {
-		case most != nil:
-			for i := range z {
-				z[i] = (z[i] + 0.5) / (most[lo+i] + 1)
+	predictor, stride := f.regression.link.Predictor, tape.Batch*max(thin, 1)
+	clear(f.totals[:])
+	err := parallel.Sum(ctx, f.totals[:], len(y), 16*stride, func(totals []float64, from, to int) error {
+		for lo := from; lo < to; lo += stride {
+			z := f.inside(y, lo, min(lo+tape.Batch, to))
+			totals[0], totals[1] = totals[0]+kernel.Sum(z), totals[1]+float64(len(z))
+			for i := 0; !level && predictor != nil && i < len(z); i++ {
+				z[i] = predictor(z[i])
 			}
-		case support == model.Binary:
-			kernel.AddScalar(z, z, 0.25)
-			kernel.DivScalar(z, z, 1.5)
-		case support == model.Count:
-			kernel.AddScalar(z, z, 0.5)
 		}
-		total, f.used = total+kernel.Sum(z), f.used+len(z)
-		for i := 0; !level && predictor != nil && i < len(z); i++ {
-			z[i] = predictor(z[i])
-		}
-	}
+		return nil
+	})
 	if predictor == nil {
 		clear(f.working[0])
 	} else if level {
-		kernel.Fill(f.working[0], predictor(total/float64(f.used)))
+		kernel.Fill(f.working[0], predictor(f.totals[0]/f.totals[1]))
 	}
+	return err
+}
+
+// inside sets some of the working response to y, with counts pulled away from the ends of their range.
+func (f *Fitter) inside(y []float64, lo, hi int) []float64 {
+	z := f.working[0][lo:hi]
+	switch copy(z, y[lo:hi]); {
+	case f.trials.Defined():
+		for i, most := range f.frame.made[trials][lo:hi] {
+			z[i] = (z[i] + 0.5) / (most + 1)
+		}
+	case f.terms.Support == model.Binary:
+		kernel.AddScalar(z, z, 0.25)
+		kernel.DivScalar(z, z, 1.5)
+	case f.terms.Support == model.Count:
+		kernel.AddScalar(z, z, 0.5)
+	}
+	return z
 }
 
 // leastSquares takes one Newton step in the coefficients, which solves the working regression.
@@ -115,7 +125,7 @@ func (f *Fitter) mean(ctx context.Context, of likelihood.Model, request likeliho
 	}
 	f.state = likelihood.State{Theta: f.start, Y: y, Thin: thin}
 	err = function.Expand(ctx, &f.state, &f.sum)
-	return f.sum.Value / float64(f.used), err
+	return f.sum.Value / f.totals[1], err
 }
 
 func (f *Fitter) residualSpread(ctx context.Context, thin int) error {
@@ -143,29 +153,30 @@ func (f *Fitter) shareVariance(ctx context.Context, thin int) error {
 }
 
 // refuseExactFit returns an error if the mean can pass through every response, since a dispersion then
-// has no maximum.
-func (f *Fitter) refuseExactFit(ctx context.Context, y [][]float64, thin int) error {
+// has no maximum. A sample of the rows nearly always settles it.
+func (f *Fitter) refuseExactFit(ctx context.Context, y [][]float64) error {
 	r := f.regression
 	if r == nil || r.dispersion < 0 && f.clustered == nil || f.terms.Support == model.Count || r.link.Predictor == nil {
 		return nil
 	}
-	for pass, thin := range [...]int{thin, 0} {
-		err := f.guess(ctx, y, thin, false)
-		if _, outside := errors.AsType[*likelihood.Outside](err); outside || err == nil {
-			if !dense.Finite(f.start[:r.coefficients]...) {
-				return nil
-			}
-			clear(f.start[r.coefficients:][:min(1, r.dispersion+1)])
-			err = errors.Join(f.leastSquares(ctx, thin), f.residualSpread(ctx, thin))
-		}
-		if err != nil {
-			return ctx.Err() // the fit itself will say what is wrong
-		}
-		z := f.working[0][:min(len(f.working[0]), max(tape.Batch, pass*len(y[0])))]
-		size := kernel.MaxAbs(z)
-		if math.Sqrt(f.spread) > max(1e-14*size, 1e-11*(slices.Max(z)-slices.Min(z))) {
-			return nil
-		}
+	if f.fitsExactly(ctx, y[0], f.thinning()) && f.fitsExactly(ctx, y[0], 0) {
+		return fmt.Errorf("the model fits %s exactly, so there is no variation for influence to be measured against", f.Responses[0].Name)
 	}
-	return fmt.Errorf("the model fits %s exactly, so there is no variation for influence to be measured against", f.Responses[0].Name)
+	return nil
+}
+
+// fitsExactly reports whether the residuals of the working regression are rounding error. If that
+// regression fails, the fit itself will say why.
+func (f *Fitter) fitsExactly(ctx context.Context, y []float64, thin int) bool {
+	f.resetStart()
+	// The second step removes the rounding error of the first.
+	if cmp.Or(f.link(ctx, y, thin, false), f.leastSquares(ctx, thin), f.leastSquares(ctx, thin), f.residualSpread(ctx, thin)) != nil {
+		return false
+	}
+	z := f.working[0]
+	if thin > 0 {
+		z = z[:tape.Batch]
+	}
+	lowest, highest := kernel.MinMax(z)
+	return math.Sqrt(f.spread) <= max(1e-14*max(-lowest, highest), 1e-11*(highest-lowest))
 }

@@ -53,27 +53,30 @@ type run struct {
 func (r *run) each(ctx context.Context, total []float64, use func(sum []float64, b int, statistics []float64)) error {
 	const grain = 8
 	return parallel.Sum(ctx, total, r.Replicates, grain, func(sum []float64, lo, hi int) error {
-		replicate, ok := r.workers.Get().(Replicate)
+		replicate, ok := r.workers.Get().(*Replicate)
 		if !ok {
-			replicate = r.NewWorker()
+			replicate = new(r.NewWorker())
 		}
-		defer r.workers.Put(replicate) //nolint:staticcheck // a function is a pointer already
+		defer r.workers.Put(replicate)
 		for b := lo; b < hi && ctx.Err() == nil; b++ {
-			var statistics []float64
-			if r.kept != nil && (r.kept[b] != nil || r.failures[b] != nil) {
-				statistics = r.kept[b]
-			} else if statistics, r.failures[b] = replicate(b); r.kept != nil {
-				r.kept[b] = statistics
-				r.progress(1)
-			} else {
-				r.progress(1)
-			}
-			if r.failures[b] == nil {
+			if statistics := r.statistics(*replicate, b); r.failures[b] == nil {
 				use(sum, b, statistics)
 			}
 		}
 		return ctx.Err()
 	})
+}
+
+// statistics returns those of replicate b, from the first pass if they were kept.
+func (r *run) statistics(replicate Replicate, b int) (statistics []float64) {
+	if r.kept != nil && (r.kept[b] != nil || r.failures[b] != nil) {
+		return r.kept[b]
+	}
+	if statistics, r.failures[b] = replicate(b); r.kept != nil {
+		r.kept[b] = statistics
+	}
+	r.progress(1)
+	return statistics
 }
 
 // tie is how far below the observed value a replicate still counts as equal to it.

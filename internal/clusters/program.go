@@ -116,7 +116,7 @@ func (m *Model) compile(key programKey) (*program, error) {
 	c.weight, _ = c.quantity(m.Terms.Weight, eachCluster, m.Space.CutBare)
 	c.plain.index(c.omegas + len(c.channels))
 	c.dotted.index(c.omegas + len(c.channels))
-	c.alike = !(m.PerRow && c.omegas > 0) && !slices.ContainsFunc(c.channels, func(c *space.Channel) bool { return len(c.Matrix.Indexed) > 0 })
+	c.alike = (!m.PerRow || c.omegas == 0) && !slices.ContainsFunc(c.channels, func(c *space.Channel) bool { return len(c.Matrix.Indexed) > 0 })
 	if err := cmp.Or(c.differ.Err(), c.err); err != nil {
 		return nil, err
 	}

@@ -104,7 +104,7 @@ func (m *monteCarlo) moments(key, moments []float64) (accuracy, error) {
 		}
 	}
 	if !(a.metric <= worstSampled) || !dense.Finite(moments...) {
-		return a, fmt.Errorf("Monte Carlo did not converge (relative standard error %.2g with %d draws); "+ //nolint:staticcheck // a name
+		return a, fmt.Errorf("the Monte Carlo estimate did not converge (relative standard error %.2g with %d draws); "+
 			"a moment of the score may be infinite, or more draws are needed", a.metric, draws)
 	}
 	return a, nil

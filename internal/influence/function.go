@@ -38,7 +38,7 @@ func (f Function) explicit(ctx context.Context, at Point, r likelihood.Request, 
 	}
 	if _, outside := errors.AsType[*likelihood.Outside](err); outside {
 		return nil, fmt.Errorf("the objective is not finite at the estimate: %w", err)
-	} else if err == nil && !(dense.Finite(total.Theta...) && dense.Finite(total.ThetaTheta...)) {
+	} else if err == nil && !dense.Finite(slices.Concat(total.Theta, total.ThetaTheta)...) {
 		return nil, errors.New("the derivatives of the objective are not finite at the estimate")
 	}
 	return total, err

@@ -22,7 +22,7 @@ var (
 	Nonlinear        = Limit{200, "parameters outside linear predictors"}
 	Omegas           = Limit{30, "ω names in a scheme"}
 	DenseOmega       = Limit{2000, "components of ω in a dense matrix"}
-	DenseEntries     = Limit{500_000_000, "stored derivatives (components of ω times parameters)"}
+	DenseEntries     = Limit{500_000_000, "stored derivatives (entries of Δ or of T)"}
 	RandomEffects    = Limit{20, "random effects for each cluster"}
 	DenseCluster     = Limit{2000, "rows in a cluster whose covariance matrix must be formed"}
 	CurvedCluster    = Limit{60, "rows in a cluster when each row's ω enters the covariance, or the mean nonlinearly"}

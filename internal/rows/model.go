@@ -161,7 +161,7 @@ func (m *Model) newPlan(kind planKind) (*plan, error) {
 // Field implements [likelihood.Model].
 func (m *Model) Field(ctx context.Context, at *likelihood.State, use likelihood.Use) (*likelihood.Field, error) {
 	if err := limit.DenseEntries.Check(m.layout.Entries(3)); err != nil {
-		return nil, fmt.Errorf("T for %d ω in each of %d rows is %w", m.layout.Dim(0), m.layout.Units, err)
+		return nil, fmt.Errorf("the tensor T for %d ω in each of %d rows is %w", m.layout.Dim(0), m.layout.Units, err)
 	}
 	kind := atNull
 	if at.Omega != nil && m.Random {

@@ -100,7 +100,7 @@ func (s *Scanner) Fail(at Token, format string, args ...any) {
 		const context = 30
 		before, after := []rune(s.text[:at.Start]), []rune(s.text[at.Start:])
 		shown := string(before[max(0, len(before)-context):]) + "▸" + string(after[:min(len(after), context)])
-		s.err = fmt.Errorf("%s at column %d: %q", fmt.Sprintf(format, args...), len(before)+1, shown)
+		s.err = fmt.Errorf("%s (at column %d): %q", fmt.Sprintf(format, args...), len(before)+1, shown)
 	}
 	s.read()
 }

@@ -29,7 +29,7 @@ func TestFirstErrorIsKept(t *testing.T) {
 	s.Fail(first, "later")
 	assert.True(t, s.Failed())
 	assert.Equal(t, End, s.Peek().Kind)
-	assert.EqualError(t, s.Finish(), `expected ")", not "?" at column 52: "`+strings.Repeat("é", 29)+" ▸? "+strings.Repeat("b", 28)+`"`)
+	assert.EqualError(t, s.Finish(), `expected ")", not "?" (at column 52): "`+strings.Repeat("é", 29)+" ▸? "+strings.Repeat("b", 28)+`"`)
 }
 
 func TestQuote(t *testing.T) {

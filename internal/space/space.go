@@ -17,6 +17,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/design"
 	"github.com/autoinfl/autoinfl/internal/graph"
 	"github.com/autoinfl/autoinfl/internal/kernel"
+	"github.com/autoinfl/autoinfl/internal/parallel"
 )
 
 // Data gives the rows of a model.
@@ -196,8 +197,21 @@ func (s *Space) Evaluate(ctx context.Context, in *Inputs, outputs ...expr.Expr) 
 
 // FirstNotFinite returns the index of the first NaN or infinity, or −1.
 func FirstNotFinite(values []float64) int {
-	if dense.Finite(kernel.Sum(values)) {
+	if dense.Finite(total(values)) {
 		return -1
 	}
 	return slices.IndexFunc(values, func(v float64) bool { return !dense.Finite(v) })
+}
+
+func total(values []float64) float64 {
+	const grain = 1 << 16
+	if len(values) <= grain {
+		return kernel.Sum(values)
+	}
+	sum := []float64{0}
+	_ = parallel.Sum(context.Background(), sum, len(values), grain, func(sum []float64, lo, hi int) error { // it cannot fail
+		sum[0] = kernel.Sum(values[lo:hi])
+		return nil
+	})
+	return sum[0]
 }

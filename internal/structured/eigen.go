@@ -8,8 +8,10 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl/internal/dense"
+	"github.com/autoinfl/autoinfl/internal/design"
 	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/memory"
+	"github.com/autoinfl/autoinfl/internal/parallel"
 )
 
 // Eigenpairs are the leading eigenvalues of a matrix, by falling size, and the first one's vector.
@@ -40,7 +42,8 @@ func (m Symmetric) Leading(ctx context.Context, gram []float64, count int) (Eige
 		return Eigenpairs{}, nil
 	}
 	lowest, highest := kernel.MinMax(pairs.Vector)
-	kernel.MulScalar(pairs.Vector, pairs.Vector, math.Copysign(1/norm(pairs.Vector), lowest+highest))
+	vector, scale := pairs.Vector, math.Copysign(1/norm(pairs.Vector), lowest+highest)
+	parallel.Ranges(len(vector), design.Grain, func(lo, hi int) { kernel.MulScalar(vector[lo:hi], vector[lo:], scale) })
 	pairs.Values = pairs.Values[:kept]
 	return pairs, nil
 }
