@@ -124,3 +124,24 @@ func TestVarianceOnTheBoundaryIsHeld(t *testing.T) {
 	assert.Contains(t, warningOf(r.Warnings, "boundary"), r.Fit.Parameters[held].Name)
 	assertSameMeasures(t, mustAnalyze(t, data, model.Regression{Formula: "y ~ 1"}, schemes.Response()), r, 1e-7)
 }
+
+// A cluster with no more rows than random effects has nothing orthogonal to them but rounding error.
+func TestUnitsOfTheResponseChangeNothingInTinyClusters(t *testing.T) {
+	var rows []int
+	for k := range 18 {
+		for day := range k%9 + 1 {
+			rows = append(rows, 10*k+day)
+		}
+	}
+	data := pickRows(t, dataset(t, "sleepstudy"), rows)
+	want := mustAnalyze(t, data, sleep, schemes.Variance(), autoinfl.Calibrate(19, 1))
+	for _, factor := range []float64{1e-20, 1e7, 1e20} {
+		y := slices.Clone(valuesOf(t, data, "Reaction"))
+		for i := range y {
+			y[i] *= factor
+		}
+		got := mustAnalyze(t, withColumn(t, data, "Reaction", y), sleep, schemes.Variance(), autoinfl.Calibrate(19, 1))
+		assertClose(t, want.Components.SI, got.Components.SI, 1e-8, "SI")
+		assertClose(t, want.Components.Envelope, got.Components.Envelope, 1e-6, "the envelope")
+	}
+}

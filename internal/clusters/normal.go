@@ -70,7 +70,7 @@ type normal struct {
 	r       []float64
 
 	spare    float64 // m − d
-	variance float64
+	variance float64 // on what is orthogonal to Q; infinite if nothing is, so that rounding error there has no weight
 	logDet   float64
 	inverse  []float64 // L⁻¹, where LLᵀ is the leading block
 	b        []float64 // L⁻¹R
@@ -129,7 +129,7 @@ func (n *normal) factor(entries []float64) bool {
 	d := n.d
 	n.inverse, n.full, n.half = sized(n.inverse, d*d), sized(n.full, d*d), sized(n.half, d*max(d, n.k))
 	n.leading(n.inverse, n.r, entries)
-	n.logDet, n.spare, n.variance = 0, float64(n.m-d), 1
+	n.logDet, n.spare, n.variance = 0, float64(n.m-d), math.Inf(1)
 	if n.rotated {
 		for i := range d {
 			n.inverse[i*d+i] += entries[0]
@@ -303,7 +303,10 @@ func (n *normal) colour(noise []float64) {
 		return
 	}
 	n.coef = sized(n.coef, 2*n.d)
-	along, coloured, sd := n.coef[:n.d], n.coef[n.d:], math.Sqrt(n.variance)
+	along, coloured, sd := n.coef[:n.d], n.coef[n.d:], 0.0
+	if n.m > n.d {
+		sd = math.Sqrt(n.variance)
+	}
 	for i, column := range n.q {
 		along[i] = kernel.Dot(noise, column)
 	}
