@@ -67,7 +67,7 @@ func (r *Result) replicator(ctx context.Context, draw bind.Simulator) calibrate.
 		if err := draw(ctx, at.Y, random); err != nil {
 			return nil, err
 		}
-		if at.Estimate, err = fitter.Refit(ctx, at.Y); err != nil {
+		if at.Estimate, err = fitter.Replicate(ctx, at.Y, a.Estimate); err != nil {
 			return nil, err
 		}
 		state.Theta = at.Estimate.Theta

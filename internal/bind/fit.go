@@ -10,10 +10,7 @@ import (
 
 	"github.com/autoinfl/autoinfl/internal/dense"
 	"github.com/autoinfl/autoinfl/internal/fit"
-	"github.com/autoinfl/autoinfl/internal/graph"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
-	"github.com/autoinfl/autoinfl/internal/space"
-	"github.com/autoinfl/autoinfl/model"
 )
 
 // Fit finds the maximum-likelihood estimate from the model's own start. The estimate holds until the
@@ -22,7 +19,7 @@ func (f *Fitter) Fit(ctx context.Context, y [][]float64) (*fit.Estimate, error) 
 	if err := f.refuseExactFit(ctx, y); err != nil {
 		return nil, err
 	}
-	return f.Refit(ctx, y)
+	return f.search(ctx, y)
 }
 
 // thinning says how sparse a sample of the rows still gives a good start.
@@ -34,8 +31,8 @@ func (m *Model) thinning() int {
 	return thin
 }
 
-// Refit is Fit for a response that the model itself made, which is never fitted exactly.
-func (f *Fitter) Refit(ctx context.Context, y [][]float64) (*fit.Estimate, error) {
+// search tries each start that the model offers.
+func (f *Fitter) search(ctx context.Context, y [][]float64) (*fit.Estimate, error) {
 	function, err := f.Base.Function(likelihood.Request{Theta: true})
 	if err != nil {
 		return nil, err
@@ -43,7 +40,7 @@ func (f *Fitter) Refit(ctx context.Context, y [][]float64) (*fit.Estimate, error
 	state := likelihood.State{Y: y}
 	if thin := f.thinning(); thin > 0 && f.guess(ctx, y, thin, false) == nil {
 		rough := fit.Problem{Function: function, State: likelihood.State{Y: y, Thin: thin}, Rows: f.frame.count / thin, Reach: f.reach, Rough: true}
-		if e, err := f.solver.Maximize(ctx, rough, f.start); err == nil {
+		if e, err := f.roughly(ctx, rough); err == nil {
 			if e, err = f.climb(ctx, function, state, slices.Clone(e.Theta)); err == nil {
 				return e, nil
 			}
@@ -53,7 +50,7 @@ func (f *Fitter) Refit(ctx context.Context, y [][]float64) (*fit.Estimate, error
 	for _, level := range [...]bool{false, true} {
 		var e *fit.Estimate
 		if err = f.guess(ctx, y, 0, level); err == nil {
-			if e, err = f.climb(ctx, function, state, f.start); err == nil {
+			if e, err = f.climbTwice(ctx, function, state); err == nil {
 				return e, nil
 			}
 		}
@@ -65,6 +62,21 @@ func (f *Fitter) Refit(ctx context.Context, y [][]float64) (*fit.Estimate, error
 		}
 	}
 	return nil, f.explain(first)
+}
+
+// Replicate fits a response that was drawn at an estimate. That is a better start than the user's own,
+// though not than a regression's.
+func (f *Fitter) Replicate(ctx context.Context, y [][]float64, drawnAt *fit.Estimate) (*fit.Estimate, error) {
+	if f.regression == nil || f.clustered != nil && len(drawnAt.Held()) == 0 {
+		function, err := f.Base.Function(likelihood.Request{Theta: true})
+		if err != nil {
+			return nil, err
+		}
+		if e, err := f.climb(ctx, function, likelihood.State{Y: y}, drawnAt.Theta); err == nil {
+			return e, nil
+		}
+	}
+	return f.search(ctx, y)
 }
 
 // From climbs any criterion of this model from a nearby estimate.
@@ -162,71 +174,4 @@ func (f *Fitter) Supply(ctx context.Context, y [][]float64, estimates map[string
 		return nil, fmt.Errorf("the log-density is not finite at the supplied estimates: %w", outside)
 	}
 	return e, err
-}
-
-// moving returns the parameters that take a real part in a failure's direction.
-func (m *Model) moving(failure *fit.Failure) (indices []int) {
-	share := slices.Clone(failure.Direction)
-	if failure.Kind != fit.Flat {
-		share = m.Space.Basis.Written(share)
-		for j, value := range m.Space.Basis.Written(failure.Theta) {
-			share[j] /= max(math.Abs(value), math.Abs(share[j]), 1e-300)
-		}
-	}
-	largest := 0.0
-	for _, s := range share {
-		largest = max(largest, math.Abs(s))
-	}
-	for j, s := range share {
-		if !(math.Abs(s) < 0.1*largest) {
-			indices = append(indices, j)
-		}
-	}
-	return indices
-}
-
-func (m *Model) names(indices []int) string {
-	var names []string
-	for _, j := range indices {
-		names = append(names, m.Parameters[j].Name)
-	}
-	return list(names)
-}
-
-// explain words a failure in the model's own terms.
-func (m *Model) explain(err error) error {
-	if outside, ok := errors.AsType[*likelihood.Outside](err); ok {
-		return fmt.Errorf("the log-density is not finite where the fit starts: %w", outside)
-	}
-	failure, ok := errors.AsType[*fit.Failure](err)
-	if !ok {
-		return err
-	}
-	moving := m.moving(failure)
-	names, dispersion := m.names(moving), m.regression != nil && slices.Equal(moving, []int{m.regression.dispersion})
-	switch support := m.terms.Support; {
-	case dispersion && support == model.Count && failure.Theta[moving[0]] < 0:
-		failure.Kind = fit.Runaway // rounding error can make the last stretch look flat
-		return fmt.Errorf("%w: the dispersion goes to 0 (an infinite size), as the counts vary no more than a Poisson's; use that family", failure)
-	case failure.Kind == fit.Runaway && (support == model.Binary || support == model.Count) && m.regression != nil:
-		if len(moving) > 1 && m.Parameters[moving[0]].Name == "(Intercept)" {
-			names = m.names(moving[1:])
-		}
-		return fmt.Errorf("%w (separation): %s can predict some responses perfectly, so there is no finite estimate", failure, names)
-	case failure.Kind == fit.Runaway:
-		return fmt.Errorf("%w, or to the end of its range: %s", failure, names)
-	case m.kinked():
-		failure.Kind = fit.Stuck
-		return fmt.Errorf("%w, and the log-density has a kink in %s: influence needs a likelihood that is smooth in its parameters", failure, names)
-	case failure.Kind == fit.Flat:
-		return fmt.Errorf("%w: the likelihood is flat in %s", failure, names)
-	}
-	return fmt.Errorf("%w: %s kept moving; the likelihood may have no maximum (as with an exact fit) or one on a boundary, or need a better start", failure, names)
-}
-
-func (m *Model) kinked() bool {
-	return m.density != nil && slices.ContainsFunc(graph.Vars(graph.Kinks(m.terms.LogPDF)...), func(name string) bool {
-		_, isParameter := space.ThetaIndex(name)
-		return isParameter
-	})
 }

@@ -190,4 +190,9 @@ func (n *nodes) measure(moments []float64, lo, hi int, inspect func(at int, inte
 			}
 		}
 	}
+	for i, skew := range t[:d*d*d] {
+		if math.Abs(e[i]+skew/2) < 1e-12*math.Abs(skew) {
+			e[i] = -skew / 2 // Γ⁰ is zero, as in any location family, and not the rounding error of E + T/2
+		}
+	}
 }

@@ -22,6 +22,8 @@ type Problem struct {
 	Reach    []float64 // the longest step in each parameter; 0 or nil for any
 	// Rough stops within a small part of a standard error of the maximum.
 	Rough bool
+	// Signed lists parameters that a step may bring nearer to zero, but not across it.
+	Signed []int
 }
 
 // Solver finds maxima, reusing its space from one to the next. The zero value is ready to use.
@@ -31,6 +33,9 @@ type Solver struct {
 	trial       likelihood.Expansion
 	step, ahead []float64
 	drift       drift
+	// Winding reports whether the last climb met a curvature that was not that of a maximum, so that
+	// another route might end higher.
+	Winding bool
 }
 
 const (
@@ -58,8 +63,13 @@ func (s *Solver) Maximize(ctx context.Context, problem Problem, start []float64)
 		target = 1e-16 * rows
 	}
 	least, idle := math.Inf(1), 0
-	for range mostIterations {
+	budget := mostIterations
+	if problem.Signed != nil {
+		budget /= 4 // a wrong sign would use up any number
+	}
+	for range budget {
 		definite := s.direction()
+		s.Winding = s.Winding || !definite
 		s.drift.observe(s.step, s.Decrement, definite)
 		if idle++; s.Decrement < least/2 || s.Decrement > coarsest {
 			least, idle = s.Decrement, 0
@@ -101,6 +111,7 @@ func (s *Solver) begin(ctx context.Context, problem Problem, start []float64) er
 	s.problem, s.held, s.inverse = problem, problem.Held, s.inverse[:0]
 	s.Theta, s.step, s.ahead = append(s.Theta[:0], start...), dense.Resize(s.step, q), dense.Resize(s.ahead, q)
 	s.drift.reset()
+	s.Winding = false
 	return s.evaluate(ctx, s.Theta, &s.Expansion)
 }
 
@@ -147,6 +158,16 @@ func (s *Solver) search(ctx context.Context) (bool, error) {
 		for j, step := range s.step {
 			s.ahead[j] = s.Theta[j] + length*step
 		}
+		hoped := length * s.Decrement
+		for _, j := range s.problem.Signed {
+			if nearest := s.Theta[j] / 4; s.ahead[j]/nearest < 1 {
+				hoped, s.ahead[j] = hoped+(nearest-s.ahead[j])*s.Expansion.Theta[j], nearest
+			}
+		}
+		if hoped <= 0 && len(s.problem.Signed) > 0 {
+			length /= 4
+			continue
+		}
 		err := s.evaluate(ctx, s.ahead, &s.trial)
 		if err != nil {
 			if _, outside := errors.AsType[*likelihood.Outside](err); !outside {
@@ -155,7 +176,7 @@ func (s *Solver) search(ctx context.Context) (bool, error) {
 			length /= 4
 			continue
 		}
-		gain, hoped := s.trial.Value-s.Value, length*s.Decrement
+		gain := s.trial.Value - s.Value
 		if gain >= 1e-4*hoped-slack {
 			s.Expansion, s.trial, s.Theta, s.ahead = s.trial, s.Expansion, s.ahead, s.Theta
 			return true, nil

@@ -30,6 +30,9 @@ func (b Basis) group(param int) *block {
 	return nil
 }
 
+// Mixes reports whether a working parameter differs from the written one.
+func (b Basis) Mixes(param int) bool { return b.group(param) != nil }
+
 func (b Basis) times(v []float64, multiply func(g block, dst, x []float64, k int)) []float64 {
 	if len(b) == 0 {
 		return v
