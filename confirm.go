@@ -70,7 +70,9 @@ func (r *Result) without(ctx context.Context, fitter *bind.Fitter, units ...int)
 	e, err := fitter.Without(ctx, a.Y, a.Estimate, a.perturbed.PerRow, units)
 	var value float64
 	if err == nil {
-		value, err = fitter.LogLik(ctx, a.Y, e.Theta)
+		if value, err = fitter.LogLik(ctx, a.Y, e.Theta); err != nil {
+			err = fmt.Errorf("the log-likelihood of all the data is not finite at its estimates: %w", err)
+		}
 	}
 	if err != nil {
 		d.Failure = err.Error()

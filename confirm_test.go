@@ -59,3 +59,13 @@ func TestTheWalkIsExactForALinearObjective(t *testing.T) {
 	}
 	assert.InDelta(t, walk[len(walk)-1].Distance, r.Confirmation.Reach, 0)
 }
+
+func TestALinearObjectiveHasNoCurvature(t *testing.T) {
+	r := mustAnalyze(t, dataset(t, "stackloss"), stackLoss, schemes.Response(), objectiveOf("Air.Flow"))
+	c := r.Components
+	assert.Positive(t, r.FIMax)
+	assert.Empty(t, r.Eigenvalues)
+	for _, values := range [][]float64{c.SI, c.SSI, c.C, c.B} {
+		assert.Equal(t, make([]float64, c.Len()), values)
+	}
+}

@@ -120,3 +120,19 @@ func TestUnitsOfColumnsChangeNothing(t *testing.T) {
 	}
 	assertSameMeasures(t, mustAnalyze(t, data, stackLoss, schemes.Variance()), mustAnalyze(t, rescaled, stackLoss, schemes.Variance()), 1e-9)
 }
+
+func TestVastAndTinyUnitsChangeNoRanking(t *testing.T) {
+	data := dataset(t, "stackloss")
+	for _, s := range []schemes.Scheme{schemes.CaseWeight(), schemes.Response()} {
+		want := mustAnalyze(t, data, stackLoss, s, objectiveOf("Air.Flow"))
+		for _, factor := range []float64{1e-30, 1e30} {
+			y := slices.Clone(valuesOf(t, data, "stack.loss"))
+			for i := range y {
+				y[i] *= factor
+			}
+			got := mustAnalyze(t, withColumn(t, data, "stack.loss", y), stackLoss, s, objectiveOf("1e50*Air.Flow"))
+			assertClose(t, want.Components.SSI, got.Components.SSI, 1e-8, "SSI")
+			assert.Equal(t, want.StandOuts.Indices, got.StandOuts.Indices)
+		}
+	}
+}

@@ -74,15 +74,18 @@ const significance = 0.05
 // meanPlusTwoSD is taken over the sizes of the values. Differences that are rounding error do not count.
 func meanPlusTwoSD(values []float64) float64 {
 	var sums [2]float64
+	unit := max(kernel.MaxAbs(values), 1e-300)                                                                  // keeps the squares in range
 	_ = parallel.Sum(context.Background(), sums[:], len(values), 1<<15, func(sum []float64, lo, hi int) error { // it cannot fail
-		var sizes [tape.Batch]float64
-		for part := range slices.Chunk(values[lo:hi], len(sizes)) {
-			kernel.Abs(sizes[:len(part)], part)
-			sum[0], sum[1] = sum[0]+kernel.Sum(sizes[:len(part)]), sum[1]+kernel.Dot(part, part)
+		var room [tape.Batch]float64
+		for part := range slices.Chunk(values[lo:hi], len(room)) {
+			sizes := room[:len(part)]
+			kernel.Abs(sizes, part)
+			kernel.MulScalar(sizes, sizes, 1/unit)
+			sum[0], sum[1] = sum[0]+kernel.Sum(sizes), sum[1]+kernel.Dot(sizes, sizes)
 		}
 		return nil
 	})
 	n := float64(len(values))
 	mean := sums[0] / n
-	return mean + 2*math.Sqrt(max((sums[1]-n*mean*mean)/max(n-1, 1), 1e-12*mean*mean))
+	return unit * (mean + 2*math.Sqrt(max((sums[1]-n*mean*mean)/max(n-1, 1), 1e-12*mean*mean)))
 }

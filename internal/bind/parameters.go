@@ -10,6 +10,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/diff"
 	"github.com/autoinfl/autoinfl/internal/fit"
 	"github.com/autoinfl/autoinfl/internal/graph"
+	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/op"
 	"github.com/autoinfl/autoinfl/internal/space"
 	"github.com/autoinfl/autoinfl/internal/suggest"
@@ -186,12 +187,14 @@ func (m *Model) Estimates(e *fit.Estimate) (values, errors []float64) {
 	for j := range m.Parameters {
 		var gradient []float64
 		values[j], gradient = m.Value(j, e.Theta, e.Held())
+		unit := max(kernel.MaxAbs(gradient), 1e-300) // keeps the variance in range
+		kernel.DivScalar(gradient, gradient, unit)
 		for i, slope := range gradient {
 			if slope != 0 {
 				errors[j] += slope * dense.Dot(gradient, covariance[i*q:])
 			}
 		}
-		errors[j] = math.Sqrt(max(errors[j], 0))
+		errors[j] = unit * math.Sqrt(max(errors[j], 0))
 	}
 	return values, errors
 }

@@ -1,6 +1,7 @@
 package expect
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"sync"
@@ -26,14 +27,19 @@ type locator struct {
 
 const zoomPoints = 17
 
-var lineScan = sync.OnceValue(func() []float64 {
-	xs := []float64{0}
-	for x := 0x1p-40; x < 0x1p62; x *= 4 {
-		xs = append(xs, x, -x)
-	}
-	slices.Sort(xs)
-	return xs
-})
+var lineScan, wideScan = geometric(0x1p62, 4), geometric(1e140, 256)
+
+// geometric gives zero and, on each side of it, points in this ratio up to the end.
+func geometric(end, ratio float64) func() []float64 {
+	return sync.OnceValue(func() []float64 {
+		xs := []float64{0}
+		for x := 0x1p-40; x < end; x *= ratio {
+			xs = append(xs, x, -x)
+		}
+		slices.Sort(xs)
+		return xs
+	})
+}
 
 var countScan = sync.OnceValue(func() []float64 {
 	var xs []float64
@@ -45,10 +51,16 @@ var countScan = sync.OnceValue(func() []float64 {
 
 // find scans up to top, with the landmarks and the points between them.
 func (l *locator) find(landmarks []float64, top float64) error {
-	grid := lineScan()
 	if l.counts {
-		grid = countScan()
+		return l.scan(countScan(), landmarks, top)
 	}
+	if err := l.scan(lineScan(), landmarks, top); !errors.Is(err, errImproper) {
+		return err
+	}
+	return l.scan(wideScan(), landmarks, top) // it may only be vast
+}
+
+func (l *locator) scan(grid, landmarks []float64, top float64) error {
 	l.xs = append(l.xs[:0], grid...)
 	if len(landmarks) > 0 || !math.IsInf(top, 1) {
 		for i, x := range landmarks {

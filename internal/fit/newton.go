@@ -178,6 +178,9 @@ func (s *Solver) search(ctx context.Context) (bool, error) {
 		}
 		gain := s.trial.Value - s.Value
 		if gain >= 1e-4*hoped-slack {
+			if gain < slack && length < 1e-6 && s.Decrement > 1e-3 {
+				break // against a wall, where each further search would be as long and as fruitless
+			}
 			s.Expansion, s.trial, s.Theta, s.ahead = s.trial, s.Expansion, s.ahead, s.Theta
 			return true, nil
 		}

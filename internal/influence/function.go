@@ -34,11 +34,11 @@ func (f Function) explicit(ctx context.Context, at Point, r likelihood.Request, 
 			total.Value += part.Value
 			kernel.Add(total.Theta, total.Theta, part.Theta)
 			kernel.Add(total.ThetaTheta, total.ThetaTheta, part.ThetaTheta)
+		} else if ctx.Err() == nil {
+			return nil, fmt.Errorf("the objective is not finite at the estimate: it is %v", part.Value)
 		}
 	}
-	if _, outside := errors.AsType[*likelihood.Outside](err); outside {
-		return nil, fmt.Errorf("the objective is not finite at the estimate: %w", err)
-	} else if err == nil && !dense.Finite(slices.Concat(total.Theta, total.ThetaTheta)...) {
+	if err == nil && !dense.Finite(slices.Concat(total.Theta, total.ThetaTheta)...) {
 		return nil, errors.New("the derivatives of the objective are not finite at the estimate")
 	}
 	return total, err

@@ -103,15 +103,32 @@ func (s *Measures) measureInvariant(ctx context.Context, d *Derivatives, gram []
 	if s.covariantNorm = relative.Norm(gram); !dense.Finite(s.covariantNorm, s.FIMax) {
 		return errors.New("the measures overflow, as some gᵢᵢ is too near zero")
 	}
+	// In ω̃ slope and curvature both have the units of f, so one that is far below the other is rounding
+	// error, which SSI and B must not blow up.
+	slope := math.Sqrt(s.FIMax)
+	if s.FirstOrder = slope > 1e-9*s.covariantNorm; s.FirstOrder {
+		if lowest, _ := kernel.MinMax(m.Diagonal); negligible(s.C, s.norm, slope*lowest) {
+			s.norm, s.Hessian = 0, s.Hessian.Zero()
+			clear(s.C)
+		}
+	}
+	if negligible(s.SI, s.covariantNorm, slope) {
+		clear(s.SI)
+		s.covariantNorm, s.Covariant, s.SSI = 0, s.Covariant.Zero(), s.SI
+		return nil
+	}
 	s.SSI = scaled(s.SI, inverse(s.covariantNorm))
-	// In ω̃ both have the units of f, so a gradient far below the curvature is rounding error.
-	s.FirstOrder = math.Sqrt(s.FIMax) > 1e-9*s.covariantNorm
 	count := 6
 	if p > 20_000 && relative.Blocks.Data != nil {
 		count = 3 // each takes many passes over the rows
 	}
 	s.Eigen, err = relative.Leading(ctx, gram, count)
 	return err
+}
+
+// negligible judges a Hessian by its diagonal too, as its norm is the root of a sum that cancels.
+func negligible(diagonal []float64, norm, slope float64) bool {
+	return norm < 1e-6*slope && kernel.MaxAbs(diagonal) < 1e-12*slope
 }
 
 // Flat reports whether both ∇f and H are zero.

@@ -6,6 +6,8 @@ package influence
 
 import (
 	"context"
+	"errors"
+	"fmt"
 
 	"github.com/autoinfl/autoinfl/internal/design"
 	"github.com/autoinfl/autoinfl/internal/fit"
@@ -40,7 +42,7 @@ func (p Point) delta(ctx context.Context) (*Room, error) {
 		room = new(Room)
 	}
 	room.state = likelihood.State{Theta: p.Estimate.Theta, Y: p.Y}
-	return room, function.Expand(ctx, &room.state, &room.delta)
+	return room, explain(function.Expand(ctx, &room.state, &room.delta))
 }
 
 func (p Point) expand(ctx context.Context, r likelihood.Request, at likelihood.State) (*likelihood.Expansion, error) {
@@ -52,7 +54,16 @@ func (p Point) expand(ctx context.Context, r likelihood.Request, at likelihood.S
 	if at.Y = p.Y; at.Theta == nil {
 		at.Theta = p.Estimate.Theta
 	}
-	return into, function.Expand(ctx, &at, into)
+	return into, explain(function.Expand(ctx, &at, into))
+}
+
+func explain(err error) error {
+	if err == nil {
+		return nil
+	} else if _, outside := errors.AsType[*likelihood.Outside](err); outside {
+		return fmt.Errorf("the objective or a derivative of it is not finite: %w", err)
+	}
+	return err
 }
 
 // Derivatives are the gradient of an objective and its Hessian, Blocks + Factor·Core·Factorᵀ.

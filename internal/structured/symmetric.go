@@ -49,6 +49,11 @@ func (t Tensor) Symmetric() Symmetric {
 	return m
 }
 
+// Zero returns the zero matrix of the same size.
+func (m Symmetric) Zero() Symmetric {
+	return Symmetric{Blocks: Tensor{Layout: m.Blocks.Layout, Rank: 2}}
+}
+
 // Plus returns m + UCUᵀ.
 func (m Symmetric) Plus(factor *design.Matrix, core []float64) Symmetric {
 	switch {
