@@ -156,3 +156,17 @@ func TestAVanishingMetricPointsToTheRandomDesign(t *testing.T) {
 	assert.Empty(t, random.Warnings)
 	assert.Equal(t, []int{3, 17}, random.Top(2))
 }
+
+func TestASchemeForAnotherKindOfModelIsAnError(t *testing.T) {
+	spread := schemes.Local("spread", 1, func(m model.Terms, w expr.Expr) expr.Expr {
+		return m.LogDensity(m.Y, m.Eta, m.Dispersion.Mul(w))
+	})
+	shift := schemes.Local("shift", 0, func(m model.Terms, w expr.Expr) expr.Expr {
+		return m.LogDensity(m.Y.Add(w), m.Eta, m.Dispersion)
+	})
+	typed := model.Density{LogPDF: expr.MustParse("-(precip - m)^2"), Responses: []model.Response{{Name: "precip"}}, Params: []model.Param{{Name: "m"}}}
+	assertRefusals(t, map[string]refusal{
+		"no dispersion": refused("vaso", &vaso, spread, "spread", "Dispersion"),
+		"no family":     refused("precip", typed, shift, "shift", "lack a term"),
+	})
+}

@@ -151,7 +151,7 @@ func (e Expr) Number() (float64, bool) {
 
 func (e Expr) node() node {
 	if !e.Defined() {
-		panic("expr: use of an undefined expression")
+		panic(op.Undefined)
 	}
 	return e.handle.Value()
 }

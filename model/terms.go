@@ -9,7 +9,7 @@ import (
 // Terms are the parts of one row's model, from which a scheme builds the perturbed log-density.
 //
 // In what a scheme builds, expr.Var names a column of the data. A part that the model lacks is the
-// zero expr.Expr, or nil.
+// zero expr.Expr, and a scheme that uses one makes the analysis fail with an error.
 type Terms struct {
 	LogPDF  expr.Expr // the log-density, unperturbed
 	Y       expr.Expr // the response, or its first dimension

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
 	"github.com/autoinfl/autoinfl/expr"
@@ -64,7 +65,7 @@ func New(t *table.Table, description model.Model, id string) (*Model, error) {
 		m.Warnings = append(m.Warnings, Warning(w))
 	}
 	var err error
-	switch d := description.(type) {
+	switch d := dereference(description).(type) {
 	case model.Regression:
 		err = m.bindRegression(t, d, id)
 	case model.Clustered:
@@ -78,6 +79,14 @@ func New(t *table.Table, description model.Model, id string) (*Model, error) {
 		m.reach = append(m.reach, p.reach)
 	}
 	return m, err
+}
+
+// dereference allows for a pointer to a model, which has its methods and so is a model too.
+func dereference(description model.Model) model.Model {
+	if v := reflect.ValueOf(description); v.Kind() == reflect.Pointer && !v.IsNil() {
+		return v.Elem().Interface().(model.Model)
+	}
+	return description
 }
 
 func (m *Model) warn(code, format string, args ...any) {

@@ -104,6 +104,9 @@ func (p *Perturbed) declare() error {
 func (p *Perturbed) terms(failed *error) model.Terms {
 	t := p.Of.terms
 	t.Row, t.Omegas, t.Column = expr.Var(rowNumber), p.Scheme.Omegas, p.Of.frame.numbers
+	if t.LogDensity == nil {
+		t.LogDensity = func(_, _, _ expr.Expr) expr.Expr { return expr.Expr{} }
+	}
 	t.Param = func(name string) expr.Expr {
 		j, err := p.Of.Lookup(name)
 		if err != nil {
@@ -115,11 +118,26 @@ func (p *Perturbed) terms(failed *error) model.Terms {
 	return t
 }
 
+// build calls a user's function. One written for another kind of model may use a term that this one
+// lacks, which is the user's input and not a fault of the program.
+func build[Terms, Out any](f func(Terms, []expr.Expr) (Out, error), terms Terms, w []expr.Expr) (out Out, err error) {
+	defer func() {
+		if cause := recover(); cause == op.Undefined {
+			err = errLacking
+		} else if cause != nil {
+			panic(cause)
+		}
+	}()
+	return f(terms, slices.Clone(w))
+}
+
+var errLacking = errors.New("it uses an undefined expression; this model may lack a term that it needs, such as Dispersion, Eta or CDF")
+
 // adopt checks the columns that a user's expression brings in, given those known to be sound, and
 // puts the engine's variable for a response that it names.
 func (m *Model) adopt(e expr.Expr, known []string) (expr.Expr, error) {
 	if !e.Defined() {
-		return e, errors.New("it gave no expression")
+		return e, errLacking
 	}
 	e = e.Subst(m.responses)
 	for _, name := range space.Columns(e) {
@@ -150,7 +168,7 @@ func (p *Perturbed) perturbRows(design Design, options expect.Options) error {
 		return errors.New("it perturbs clusters, and this model has none")
 	}
 	var failed error
-	log, err := p.Scheme.Rows(p.terms(&failed), slices.Clone(p.w))
+	log, err := build(p.Scheme.Rows, p.terms(&failed), p.w)
 	if err = cmp.Or(failed, err); err != nil {
 		return err
 	}
@@ -219,7 +237,7 @@ func (p *Perturbed) perturbClusters(design Design) error {
 	base, row := m.clustered.terms, p.terms(&failed)
 	offered := base.Map(func(e expr.Expr) expr.Expr { return e })
 	offered.Correlation, offered.Param, offered.Column = base.Correlation.With(clusters.Lag, expr.Var("lag")), row.Param, row.Column
-	terms, err := p.Scheme.Clusters(offered, slices.Clone(p.w))
+	terms, err := build(p.Scheme.Clusters, offered, p.w)
 	if err = cmp.Or(failed, err); err != nil {
 		return err
 	}
@@ -277,10 +295,10 @@ func (p *Perturbed) CheckNull(ctx context.Context, e *fit.Estimate, y [][]float6
 }
 
 // Summand returns the term of a sum over rows that a user's function builds.
-func (p *Perturbed) Summand(build func(model.Terms, []expr.Expr) (expr.Expr, error)) (expr.Expr, error) {
+func (p *Perturbed) Summand(row func(model.Terms, []expr.Expr) (expr.Expr, error)) (expr.Expr, error) {
 	var failed error
 	t := p.terms(&failed)
-	e, err := build(t, slices.Clone(p.w))
+	e, err := build(row, t, p.w)
 	if err = cmp.Or(failed, err); err != nil {
 		return e, err
 	}

@@ -9,6 +9,9 @@ import (
 	"github.com/autoinfl/autoinfl/internal/limit"
 )
 
+// Undefined is the panic of an operation on an expression that was never set.
+const Undefined = "expr: use of an undefined expression"
+
 // MaxArgs is the largest number of arguments of an operation.
 const MaxArgs = 5
 
