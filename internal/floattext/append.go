@@ -1,5 +1,5 @@
 // Package floattext writes a float64 as the shortest text that reads back exactly. The text is that of
-// strconv, which takes most of the time of a large JSON or CSV file and is about half as fast.
+// strconv, which takes most of the time of a large JSON or CSV file and is about a third as fast.
 package floattext
 
 import (

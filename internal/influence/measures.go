@@ -128,7 +128,7 @@ func (s *Measures) measureInvariant(ctx context.Context, d *Derivatives, gram []
 
 // negligible judges a Hessian by its diagonal too, as its norm is the root of a sum that cancels.
 func negligible(diagonal []float64, norm, slope float64) bool {
-	return norm < 1e-6*slope && kernel.MaxAbs(diagonal) < 1e-12*slope
+	return norm < 1e-6*slope && kernel.MaxAbs(diagonal) < 1e-9*slope
 }
 
 // Flat reports whether both ∇f and H are zero.
