@@ -86,7 +86,8 @@ func displacement(m *bind.Model, o measures.Displacement) (influence.Objective, 
 		return nil, errors.New("a model without parameters has no likelihood displacement")
 	}
 	chosen, err := m.Select(o.Params)
-	if slices.Sort(chosen); len(o.Params) > 0 && len(slices.Compact(slices.Clone(chosen))) < len(m.Parameters) {
+	slices.Sort(chosen)
+	if chosen = slices.Compact(chosen); len(o.Params) > 0 && len(chosen) < len(m.Parameters) {
 		d.Interest = func(theta []float64, held []int) (values []float64, gradients [][]float64) {
 			for _, j := range chosen {
 				value, gradient := m.Value(j, theta, held)
@@ -112,8 +113,7 @@ func (a *analysis) result() *Result {
 			Grad: s.Gradient, C: s.C, B: s.B, FI: s.FI, SI: s.SI, SSI: s.SSI, HMax: s.Eigen.Vector,
 		},
 	}
-	id, omega, cluster := a.perturbed.Labels()
-	r.Components.ID, r.Components.Omega, r.Components.Cluster = id, omega, cluster
+	r.Components.ID, r.Components.Omega, r.Components.Cluster = a.perturbed.Labels()
 	if m.Appropriate {
 		r.Geometry.Verdict = Appropriate
 	} else if m.Singular() {

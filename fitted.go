@@ -121,9 +121,7 @@ func (f *Fitted) summarize() {
 	if m.Groups != nil {
 		f.summary.Clusters = m.Groups.Count()
 	}
-	for _, w := range m.Warnings {
-		f.warnings = append(f.warnings, Warning(w))
-	}
+	f.warnings = slices.Clone(m.Warnings)
 	values, errors := m.Estimates(e)
 	for j, p := range m.Parameters {
 		held := errors[j] == 0

@@ -3,10 +3,10 @@ package autoinfl
 import (
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/suggest"
 )
 
 func (r *Result) warn(code, format string, args ...any) {
@@ -17,19 +17,14 @@ func (r *Result) addWarnings() {
 	a := r.analysis
 	for _, w := range a.metric.Warnings() {
 		if w.Code != likelihood.NotNormalized || !a.perturbed.Scheme.Unnormalized {
-			r.Warnings = append(r.Warnings, Warning(w))
+			r.Warnings = append(r.Warnings, w)
 		}
 	}
 	if bound := a.measures.Eigen.Error; bound > 0 {
 		r.warn("eigenvalue-error", "the eigenvalues lie so close together that they are known only to %.1g of the first", bound)
 	}
 	if names := r.Geometry.Redundant; names != nil {
-		const most = 6
-		shown := strings.Join(names[:min(len(names), most)], ", ")
-		if len(names) > most {
-			shown += fmt.Sprintf(" and %d more", len(names)-most)
-		}
-		r.warn("singular", "the scheme is singular, so there is no FI or SI; redundant: %s", shown)
+		r.warn("singular", "the scheme is singular, so there is no FI or SI; redundant: %s", suggest.List(names, 6))
 	}
 	if a.measures.Flat() {
 		r.warn("flat", "the objective does not respond to this scheme, to second order, so every measure is 0")

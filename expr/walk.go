@@ -3,6 +3,7 @@ package expr
 import (
 	"fmt"
 
+	"github.com/autoinfl/autoinfl/internal/dag"
 	"github.com/autoinfl/autoinfl/internal/op"
 )
 
@@ -77,20 +78,4 @@ func (e Expr) Eval(at map[string]float64) (float64, error) {
 }
 
 // nodes lists each node once, after its arguments.
-func (e Expr) nodes() []Expr {
-	var order []Expr
-	seen := map[Expr]bool{}
-	var visit func(Expr)
-	visit = func(e Expr) {
-		if seen[e] {
-			return
-		}
-		seen[e] = true
-		for _, arg := range e.Args() {
-			visit(arg)
-		}
-		order = append(order, e)
-	}
-	visit(e)
-	return order
-}
+func (e Expr) nodes() []Expr { return dag.PostOrder(Expr.Args, e) }

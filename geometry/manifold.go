@@ -84,9 +84,7 @@ func (m *Manifold) At(ctx context.Context, omega []float64) (*Point, error) {
 	}
 	p := &Point{Method: Method(field.Method), MetricError: field.MetricError, ThirdError: field.ThirdError, field: field,
 		Checks: Checks{field.Mass, field.MeanScore, field.Information}}
-	for _, w := range field.Warnings() {
-		p.Warnings = append(p.Warnings, Warning(w))
-	}
+	p.Warnings = append(p.Warnings, field.Warnings()...)
 	for _, i := range influence.Judge(field).Dependent {
 		p.Redundant = append(p.Redundant, m.inner().Name(i))
 	}

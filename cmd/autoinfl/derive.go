@@ -11,6 +11,7 @@ import (
 
 	"github.com/autoinfl/autoinfl/ad"
 	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/dense"
 	"github.com/autoinfl/autoinfl/internal/safetext"
 	"github.com/autoinfl/autoinfl/internal/suggest"
 )
@@ -76,7 +77,7 @@ func valueAt(e, derivative expr.Expr, point map[string]float64) (*float64, error
 	if original, err := e.Eval(point); err == nil && math.IsNaN(original) {
 		return nil, errors.New("the point is outside the domain of the expression")
 	}
-	if math.IsNaN(value) || math.IsInf(value, 0) {
+	if !dense.Finite(value) {
 		return nil, fmt.Errorf("the result is not finite at this point: it is %v", value)
 	}
 	return &value, nil

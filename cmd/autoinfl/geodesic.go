@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/spf13/cobra"
 
 	"github.com/autoinfl/autoinfl/geometry"
+	"github.com/autoinfl/autoinfl/internal/dense"
 )
 
 type geodesicDocument struct {
@@ -59,7 +59,7 @@ func (f *geodesicFlags) run(command *cobra.Command) error {
 	switch {
 	case (f.direction == "") == (f.to == ""):
 		return errors.New("give either --direction or --to")
-	case f.steps < 1 || f.steps > mostSteps || math.IsNaN(f.until) || math.IsInf(f.until, 0):
+	case f.steps < 1 || f.steps > mostSteps || !dense.Finite(f.until):
 		return fmt.Errorf("--steps must be from 1 to %d, and --until finite", mostSteps)
 	}
 	if err = cmp.Or(err, only(command, f.to == "", "with --direction", "until")); err != nil {

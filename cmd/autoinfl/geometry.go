@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -14,6 +13,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/autoinfl/autoinfl/geometry"
+	"github.com/autoinfl/autoinfl/internal/dense"
 	"github.com/autoinfl/autoinfl/internal/safetext"
 )
 
@@ -40,7 +40,7 @@ func (f *manifoldFlags) open(command *cobra.Command) (*geometry.Manifold, *geome
 		return nil, nil, err
 	case len(d.Omegas) == 0:
 		return nil, nil, errors.New("give at least one --omega")
-	case math.IsNaN(f.alpha) || math.IsInf(f.alpha, 0):
+	case !dense.Finite(f.alpha):
 		return nil, nil, errors.New("--alpha must be finite")
 	}
 	for _, omega := range d.Omegas {

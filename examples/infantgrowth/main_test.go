@@ -1,18 +1,9 @@
 package main
 
 import (
-	"os"
-	"strings"
 	"testing"
 
-	"github.com/stretchr/testify/require"
+	"github.com/autoinfl/autoinfl/examples/internal/exampletest"
 )
 
-func TestOutput(t *testing.T) {
-	want, err := os.ReadFile("output.txt")
-	require.NoError(t, err)
-	t.Chdir("../..")
-	var got strings.Builder
-	require.NoError(t, run(t.Context(), &got))
-	require.Equal(t, string(want), got.String())
-}
+func TestOutput(t *testing.T) { exampletest.Check(t, run) }

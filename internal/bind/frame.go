@@ -5,13 +5,13 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/autoinfl/autoinfl/internal/dense"
 	"github.com/autoinfl/autoinfl/internal/graph"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/memory"
 	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/internal/suggest"
 	"github.com/autoinfl/autoinfl/table"
 )
 
@@ -47,9 +47,7 @@ func newFrame(t *table.Table, id string, columns []*table.Column) (*frame, []War
 	var missing []bool
 	var gaps []string
 	for _, column := range columns {
-		for _, w := range column.Warnings() {
-			warnings = append(warnings, Warning(w))
-		}
+		warnings = append(warnings, column.Warnings()...)
 		if space.FirstNotFinite(column.Values()) < 0 {
 			f.clean = append(f.clean, column.Name())
 			continue
@@ -85,14 +83,7 @@ func plural(count int, noun string) string {
 	return strconv.Itoa(count) + " " + noun + "s"
 }
 
-// list joins the first few items.
-func list(items []string) string {
-	const most = 8
-	if len(items) > most {
-		return strings.Join(items[:most], ", ") + fmt.Sprintf(" and %d more", len(items)-most)
-	}
-	return strings.Join(items, ", ")
-}
+func list(items []string) string { return suggest.List(items, 8) }
 
 // drop removes rows, by their present position, and returns their numbers.
 func (f *frame) drop(unwanted func(i int) bool) (numbers []string) {

@@ -60,10 +60,7 @@ func New(t *table.Table, description model.Model, id string) (*Model, error) {
 	if t.Rows() == 0 {
 		return nil, errors.New("the table has no rows")
 	}
-	m := &Model{responses: map[string]expr.Expr{}}
-	for _, w := range t.Warnings() {
-		m.Warnings = append(m.Warnings, Warning(w))
-	}
+	m := &Model{responses: map[string]expr.Expr{}, Warnings: t.Warnings()}
 	var err error
 	switch d := dereference(description).(type) {
 	case model.Regression:

@@ -5,29 +5,12 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/dag"
 	"github.com/autoinfl/autoinfl/internal/op"
 )
 
 // Nodes lists each node under the roots once, after its arguments.
-func Nodes(roots ...expr.Expr) []expr.Expr {
-	var order []expr.Expr
-	seen := map[expr.Expr]bool{}
-	var visit func(expr.Expr)
-	visit = func(e expr.Expr) {
-		if seen[e] {
-			return
-		}
-		seen[e] = true
-		for _, arg := range e.Args() {
-			visit(arg)
-		}
-		order = append(order, e)
-	}
-	for _, root := range roots {
-		visit(root)
-	}
-	return order
-}
+func Nodes(roots ...expr.Expr) []expr.Expr { return dag.PostOrder(expr.Expr.Args, roots...) }
 
 // Vars returns the variables under the roots, in order of first appearance.
 func Vars(roots ...expr.Expr) []string {

@@ -3,6 +3,8 @@ package likelihood
 import (
 	"fmt"
 	"slices"
+
+	"github.com/autoinfl/autoinfl/table"
 )
 
 // The ways of taking an expectation.
@@ -42,16 +44,15 @@ func worse(known, other float64) float64 {
 }
 
 // Warning is something to know before relying on a result.
-type Warning struct {
-	Code, Message string
-}
+type Warning = table.Warning
 
 // NotNormalized is the code of the warning for an expression that does not integrate to one.
 const NotNormalized = "not-normalised"
 
 // Warnings returns what the report gives cause for.
 func (r Report) Warnings() []Warning {
-	return slices.DeleteFunc([]Warning{{NotNormalized, r.unnormalized()}, {"expectation-error", r.inexact()}}, func(w Warning) bool { return w.Message == "" })
+	all := []Warning{{Code: NotNormalized, Message: r.unnormalized()}, {Code: "expectation-error", Message: r.inexact()}}
+	return slices.DeleteFunc(all, func(w Warning) bool { return w.Message == "" })
 }
 
 // unnormalized says how the expression as written fails to be a density, if it does.

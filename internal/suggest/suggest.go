@@ -1,4 +1,4 @@
-// Package suggest finds the name that a user most likely meant.
+// Package suggest finds the name that a user most likely meant, and lists names for messages.
 package suggest
 
 import (
@@ -81,4 +81,12 @@ func edits(a, b []rune) int {
 		}
 	}
 	return row[len(b)]
+}
+
+// List joins at most so many items, and counts the rest.
+func List(items []string, most int) string {
+	if len(items) > most {
+		return strings.Join(items[:most], ", ") + fmt.Sprintf(" and %d more", len(items)-most)
+	}
+	return strings.Join(items, ", ")
 }

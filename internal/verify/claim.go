@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/autoinfl/autoinfl/internal/dense"
 )
 
 // Tolerance is the largest relative difference that counts as agreement.
@@ -69,13 +71,12 @@ func (c Claim) Judge() Line {
 
 // defect says why the two sides cannot be compared, if they cannot.
 func (c Claim) defect() string {
-	notFinite := func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
 	switch n := len(c.Paper); {
 	case c.Err != nil:
 		return c.Err.Error()
 	case n == 0 || len(c.Engine) != n || c.Printed != nil && len(c.Printed) != n:
 		return fmt.Sprintf("the paper has %d entries and the engine %d", n, len(c.Engine))
-	case slices.ContainsFunc(slices.Concat(c.Paper, c.Printed, c.Engine), notFinite):
+	case !dense.Finite(slices.Concat(c.Paper, c.Printed, c.Engine)...):
 		return "a value is not finite"
 	}
 	return ""
