@@ -3,6 +3,7 @@ package autoinfl
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -109,6 +110,7 @@ func (f *Fitted) newResponse() [][]float64 {
 func (f *Fitted) Summary() Summary {
 	summary := f.summary
 	summary.Parameters = slices.Clone(summary.Parameters)
+	summary.Success = maps.Clone(summary.Success)
 	return summary
 }
 
@@ -121,11 +123,14 @@ func (f *Fitted) summarize() {
 	if m.Groups != nil {
 		f.summary.Clusters = m.Groups.Count()
 	}
+	if len(m.Success) > 0 {
+		f.summary.Success = m.Success
+	}
 	f.warnings = slices.Clone(m.Warnings)
 	values, errors := m.Estimates(e)
 	for j, p := range m.Parameters {
 		held := errors[j] == 0
-		f.summary.Parameters = append(f.summary.Parameters, Parameter{p.Name, values[j], errors[j], p.Variance, held})
+		f.summary.Parameters = append(f.summary.Parameters, Parameter{p.Name, values[j], errors[j], p.Variance, held, p.Term})
 		if held {
 			f.warn("boundary", "%s is on the boundary of its range, at %.4g, and is held there", p.Name, values[j])
 		}

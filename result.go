@@ -41,6 +41,9 @@ type Summary struct {
 	Clusters   int    // 0 for independent rows
 	LogLik     float64
 	Parameters []Parameter
+	// Success gives, for each response that is a factor with two levels, the level that counts as 1.
+	// It is nil if there is none.
+	Success map[string]string
 }
 
 // Theta returns the estimates by name, as the option [Estimates] takes them.
@@ -59,6 +62,7 @@ type Parameter struct {
 	SE       float64 // from the observed information; 0 if Held
 	Variance bool    // a dispersion, standard deviation or correlation, not a coefficient
 	Held     bool    // a cluster model's variance component on its boundary; it is not refitted
+	Term     string  // the term of the formula that a coefficient comes from, such as "type" for typeB
 }
 
 // Verdict says whether a perturbation treats its components alike.

@@ -2,7 +2,9 @@ package expr
 
 import (
 	"math"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/autoinfl/autoinfl/internal/op"
 	"github.com/autoinfl/autoinfl/internal/scan"
@@ -10,8 +12,13 @@ import (
 )
 
 // Parse reads an expression. An error gives the column at which the text went wrong.
-func Parse(text string) (Expr, error) {
-	p := parser{scan.New(text)}
+// A bare pi is the constant; use [ParseWith] where a column or a parameter may have that name.
+func Parse(text string) (Expr, error) { return ParseWith(text, nil) }
+
+// ParseWith is [Parse] where these names, such as a table's columns, are variables and so hide the
+// constant pi. Text that writes both `pi` and pi tells them apart: the bare one stays the constant.
+func ParseWith(text string, names []string) (Expr, error) {
+	p := parser{Scanner: scan.New(text), piIsVariable: slices.Contains(names, "pi") && !strings.Contains(text, "`pi`")}
 	e := p.infix(op.Comparison)
 	if err := p.Finish(); err != nil {
 		return Expr{}, err
@@ -31,6 +38,7 @@ func MustParse(text string) Expr {
 // parser returns placeholders once the scanner has failed; the scanner keeps the first error.
 type parser struct {
 	*scan.Scanner
+	piIsVariable bool
 }
 
 // infix reads operands joined by operators that bind at least this tightly.
@@ -79,7 +87,7 @@ func (p parser) prefix() Expr {
 		return Const(value)
 	case token.Kind == scan.Name && p.Peek().Is("("):
 		return p.call(token)
-	case token.Kind == scan.Name && token.Text == "pi":
+	case token.Kind == scan.Name && token.Text == "pi" && !p.piIsVariable:
 		return Const(math.Pi)
 	case token.Kind == scan.Name || token.Kind == scan.Quoted:
 		return Var(token.Text)

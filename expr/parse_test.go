@@ -113,3 +113,14 @@ func FuzzParse(f *testing.F) {
 		require.Subset(t, e.Vars(), again.Vars(), printed)
 	})
 }
+
+func TestAKnownNameHidesTheConstantPi(t *testing.T) {
+	for text, want := range map[string]expr.Expr{
+		"x/pi":    expr.Var("x").Div(expr.Var("pi")),
+		"`pi`/pi": expr.MustParse("`pi`/pi"),
+	} {
+		got, err := expr.ParseWith(text, []string{"x", "pi"})
+		require.NoError(t, err)
+		assert.Equal(t, want, got, text)
+	}
+}

@@ -36,8 +36,9 @@ type Objective interface {
 
 // Displacement is the likelihood displacement 2(L(θ̂) − L(θ̂(ω))). Its gradient is zero.
 type Displacement struct {
-	// Params lists the parameters of interest; the others are profiled out. "coef" stands for all the
-	// coefficients and "variance" for all the rest, unless a parameter has that name. Empty means all.
+	// Params lists the parameters of interest; the others are profiled out. A factor or another term
+	// of the formula stands for all its coefficients. "coef" stands for every coefficient and "variance"
+	// for all the rest, unless a parameter or a term has that name. Empty means all.
 	Params []string
 	// Expected uses the expected information, as §4 of the paper does, and not the observed.
 	Expected bool

@@ -26,7 +26,7 @@ type clustered struct {
 }
 
 func (m *Model) bindClustered(t *table.Table, d model.Clustered, id string) error {
-	f, err := formula.Parse(d.Formula)
+	f, err := formula.Parse(d.Formula, t.Names()...)
 	if err != nil {
 		return fmt.Errorf("in the formula: %w", err)
 	}

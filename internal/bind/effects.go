@@ -26,6 +26,10 @@ func (b effectBlock) param(i, j int) int { return b.first + i*(i+1)/2 + j }
 
 func (m *Model) addEffects(f *formula.Formula, design *formula.Design) error {
 	c := m.clustered
+	if design.Uncorrelated != nil {
+		m.warn("differs-from-lme4", "|| gives each contrast of a factor (%s) its own uncorrelated random effect; "+
+			"lme4 keeps the effects of a factor's levels correlated, so its fit differs; a single | correlates them here", list(design.Uncorrelated))
+	}
 	for i, random := range f.Random {
 		size := len(design.Effects[i])
 		if random.Independent {

@@ -27,6 +27,7 @@ type Warning = likelihood.Warning
 // Model is a model on data. It is safe to share between goroutines.
 type Model struct {
 	Text, Family string
+	Success      map[string]string // for each response that is a binary factor, the level that counts as 1
 	Parameters   []Parameter
 	Warnings     []Warning
 	Space        *space.Space
@@ -60,7 +61,7 @@ func New(t *table.Table, description model.Model, id string) (*Model, error) {
 	if t.Rows() == 0 {
 		return nil, errors.New("the table has no rows")
 	}
-	m := &Model{responses: map[string]expr.Expr{}, Warnings: t.Warnings()}
+	m := &Model{Success: map[string]string{}, responses: map[string]expr.Expr{}, Warnings: t.Warnings()}
 	var err error
 	switch d := dereference(description).(type) {
 	case model.Regression:
@@ -138,6 +139,7 @@ func (m *Model) responseValues(v formula.Variable, support model.Support) ([]flo
 			}
 			return nil, fmt.Errorf("a binary response needs two levels, but column %q has %d: %s", name, len(used), list(labels))
 		}
+		m.Success[name] = levels[int(used[1])]
 		return space.New(m.frame, 0).Column(expr.Call("==", v.Expr, expr.Const(used[1])))
 	}
 	if len(v.Expr.Vars()) == 0 {

@@ -13,7 +13,6 @@ import (
 	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/op"
 	"github.com/autoinfl/autoinfl/internal/space"
-	"github.com/autoinfl/autoinfl/internal/suggest"
 	"github.com/autoinfl/autoinfl/model"
 )
 
@@ -21,6 +20,7 @@ import (
 // which there are as many. At a maximum no measure depends on that choice.
 type Parameter struct {
 	Name     string
+	Term     string // of the formula, for a coefficient that has one
 	Variance bool
 
 	value   expr.Expr
@@ -85,29 +85,6 @@ func (m *Model) unused(name string) string {
 		name += "_"
 	}
 	return name
-}
-
-// Lookup returns the index of a parameter.
-func (m *Model) Lookup(name string) (int, error) {
-	names := make([]string, len(m.Parameters))
-	for j, p := range m.Parameters {
-		if names[j] = p.Name; p.Name == name || sameExpression(p.Name, name) {
-			return j, nil
-		}
-	}
-	hint := suggest.Hint(name, names)
-	if hint == "" {
-		hint = "; the parameters are " + list(names)
-	}
-	return 0, fmt.Errorf("there is no parameter %q%s", name, hint)
-}
-
-// sameExpression allows for the spaces and backquotes that R puts in a coefficient's name.
-func sameExpression(a, b string) bool {
-	plain := func(text string) []rune {
-		return slices.DeleteFunc([]rune(text), func(r rune) bool { return r == ' ' || r == '`' })
-	}
-	return slices.Equal(plain(a), plain(b))
 }
 
 // Resolve returns an expression in parameters' names as one in θ. A name that is itself an expression,
@@ -197,29 +174,4 @@ func (m *Model) Estimates(e *fit.Estimate) (values, errors []float64) {
 		errors[j] = unit * math.Sqrt(max(errors[j], 0))
 	}
 	return values, errors
-}
-
-// Select returns the parameters that the names stand for, where "coef" and "variance" are groups.
-func (m *Model) Select(names []string) (chosen []int, err error) {
-	for _, name := range names {
-		j, err := m.Lookup(name)
-		if err == nil {
-			chosen = append(chosen, j)
-			continue
-		} else if name != "coef" && name != "variance" {
-			return nil, err
-		} else if m.density != nil {
-			return nil, fmt.Errorf("a typed density does not say which parameters are %q; name them", name)
-		}
-		before := len(chosen)
-		for j, p := range m.Parameters {
-			if p.Variance == (name == "variance") {
-				chosen = append(chosen, j)
-			}
-		}
-		if len(chosen) == before {
-			return nil, fmt.Errorf("this model has no %q parameters", name)
-		}
-	}
-	return chosen, nil
 }

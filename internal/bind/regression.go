@@ -29,7 +29,7 @@ type regression struct {
 }
 
 func (m *Model) bindRegression(t *table.Table, d model.Regression, id string) error {
-	f, err := formula.Parse(d.Formula)
+	f, err := formula.Parse(d.Formula, t.Names()...)
 	if err != nil {
 		return fmt.Errorf("in the formula: %w", err)
 	}
@@ -151,6 +151,7 @@ func (m *Model) linearPredictor(f *formula.Formula) (*formula.Design, expr.Expr,
 		m.Parameters = nil
 		for _, column := range columns {
 			eta = eta.Add(m.coefficient(column.Name, 0).Mul(column.Expr))
+			m.Parameters[len(m.Parameters)-1].Term = design.TermOf[column.Name]
 		}
 		if err := limit.Parameters.Check(len(columns)); err != nil {
 			return nil, eta, err

@@ -23,6 +23,9 @@ type Design struct {
 	Offset  expr.Expr    // 0 if there is none
 	Effects [][]Variable // for each of Formula.Random
 	Factors []string     // the columns that hold text, or that factor() reads
+
+	TermOf       map[string]string // the label of each fixed column's term, by the column's name
+	Uncorrelated []string          // the factors that stand before ||
 }
 
 // Design codes the formula's terms for the data.
@@ -36,21 +39,26 @@ func (f *Formula) Design(data Data) (*Design, error) {
 			return nil, err
 		}
 	}
-	fixed, err := c.matrix(&f.fixed, limit.Parameters, 0)
+	fixed, termOf, err := c.matrix(&f.fixed, limit.Parameters, 0)
 	if err != nil {
 		return nil, err
 	}
-	design := &Design{Fixed: fixed, Offset: expr.Const(0)}
+	design := &Design{Fixed: fixed, Offset: expr.Const(0), TermOf: termOf}
 	for _, v := range f.fixed.offsets {
 		design.Offset = design.Offset.Add(v.Expr)
 	}
 	var all []Variable
 	for _, r := range f.Random {
-		effects, err := c.matrix(&r.terms, limit.RandomEffects, len(all))
+		effects, _, err := c.matrix(&r.terms, limit.RandomEffects, len(all))
 		if err != nil {
 			return nil, err
 		}
 		design.Effects, all = append(design.Effects, effects), append(all, effects...)
+		for _, v := range r.terms.used() {
+			if r.Independent && c.coded[v.Name].factor {
+				design.Uncorrelated = append(design.Uncorrelated, v.Name)
+			}
+		}
 	}
 	if name, found := repeatedName(fixed); found {
 		return nil, fmt.Errorf("two coefficients would both be named %q; rename a column", name)
@@ -73,9 +81,10 @@ func repeatedName(columns []Variable) (string, bool) {
 	return "", false
 }
 
-// matrix returns the columns of a model matrix, of which most allows some that are already taken.
-func (c *coder) matrix(t *terms, most limit.Limit, taken int) ([]Variable, error) {
-	var columns []Variable
+// matrix returns the columns of a model matrix, of which most allows some that are already taken, and
+// the term of each.
+func (c *coder) matrix(t *terms, most limit.Limit, taken int) (columns []Variable, termOf map[string]string, err error) {
+	termOf = map[string]string{}
 	if t.intercept {
 		columns = append(columns, Variable{"(Intercept)", expr.Const(1)})
 	}
@@ -86,7 +95,7 @@ func (c *coder) matrix(t *terms, most limit.Limit, taken int) ([]Variable, error
 		for _, i := range current.members() {
 			code, err := c.code(t.variables[i])
 			if err != nil {
-				return nil, err
+				return nil, nil, err
 			}
 			// Without an intercept, R codes the first factor in full.
 			if code.factor && spansConstant && hasMargin(t.list[:position], current, i) {
@@ -95,12 +104,15 @@ func (c *coder) matrix(t *terms, most limit.Limit, taken int) ([]Variable, error
 			spansConstant = spansConstant || code.factor
 			parts, width = append(parts, code.columns), width*len(code.columns)
 			if err := most.Check(taken + len(columns) + width); err != nil {
-				return nil, fmt.Errorf("%s takes the model %w", t.variables[i].Name, err)
+				return nil, nil, fmt.Errorf("%s takes the model %w", t.variables[i].Name, err)
 			}
 		}
-		columns = append(columns, interact(parts)...)
+		label := t.label(current)
+		for _, column := range interact(parts) {
+			columns, termOf[column.Name] = append(columns, column), label
+		}
 	}
-	return columns, most.Check(taken + len(columns))
+	return columns, termOf, most.Check(taken + len(columns))
 }
 
 // hasMargin reports whether what is left of a term without one variable lies within an earlier term,

@@ -39,8 +39,9 @@ type Random struct {
 	terms terms
 }
 
-// Parse reads a formula, without looking at any data. An error gives the column of the text.
-func Parse(text string) (*Formula, error) {
+// Parse reads a formula. As in R, one of the table's columns hides the constant pi; their names serve
+// for nothing else. An error gives the column of the text.
+func Parse(text string, columns ...string) (*Formula, error) {
 	p := parser{scan.New(text)}
 	if p.Peek().Is("~") {
 		p.Fail(p.Peek(), `a formula needs a response before "~"`)
@@ -52,6 +53,10 @@ func Parse(text string) (*Formula, error) {
 	right := p.infix(bindsBar)
 	if err := p.Finish(); err != nil {
 		return nil, err
+	}
+	if slices.Contains(columns, "pi") {
+		left.hidePi()
+		right.hidePi()
 	}
 	f := &Formula{text: text}
 	f.readResponse(p, left)

@@ -43,6 +43,16 @@ func (s *syntax) bare() *syntax {
 	return s
 }
 
+// hidePi makes every pi a column, as if it were in backquotes.
+func (s *syntax) hidePi() {
+	if s.isName() && s.token.Text == "pi" {
+		s.token.Kind = scan.Quoted
+	}
+	for _, arg := range s.args {
+		arg.hidePi()
+	}
+}
+
 // R's precedence.
 const (
 	bindsBar = iota + 1
