@@ -11,6 +11,7 @@ import (
 
 	"github.com/autoinfl/autoinfl/internal/bind"
 	"github.com/autoinfl/autoinfl/internal/fit"
+	"github.com/autoinfl/autoinfl/internal/stored"
 	"github.com/autoinfl/autoinfl/model"
 	"github.com/autoinfl/autoinfl/table"
 )
@@ -38,7 +39,7 @@ func Fit(ctx context.Context, data *table.Table, m model.Model, options ...Optio
 	f := &Fitted{settings: settings{}.with(options)}
 	var err error
 	if f.model, err = bind.New(data, m, f.settings.id); err != nil {
-		return nil, err
+		return nil, f.failure(err)
 	}
 	if f.y = f.model.Y; f.settings.estimates != nil {
 		f.estimate, err = f.model.NewFitter().Supply(ctx, f.y, f.settings.estimates)
@@ -46,10 +47,22 @@ func Fit(ctx context.Context, data *table.Table, m model.Model, options ...Optio
 		f.estimate, err = f.model.NewFitter().Fit(ctx, f.y)
 	}
 	if err != nil {
-		return nil, err
+		return nil, f.failure(err)
 	}
 	f.summarize()
 	return f, nil
+}
+
+// failure keeps the warnings about the data with the error of a fit, as they may be its cause.
+func (f *Fitted) failure(err error) error {
+	if f.model == nil || len(f.model.Warnings) == 0 {
+		return err
+	}
+	failure := &stored.Failure{Err: err}
+	for _, w := range f.model.Warnings {
+		failure.Warnings = append(failure.Warnings, stored.Warning(w))
+	}
+	return failure
 }
 
 // Refit fits the same model to a new response: a slice for each dimension, with a value for each row

@@ -15,7 +15,6 @@ import (
 	"github.com/autoinfl/autoinfl"
 	"github.com/autoinfl/autoinfl/plots"
 	"github.com/autoinfl/autoinfl/report"
-	"github.com/autoinfl/autoinfl/table"
 	"github.com/autoinfl/autoinfl/table/load"
 )
 
@@ -133,17 +132,20 @@ func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 	}
 	bar := newProgress(command.ErrOrStderr())
 	defer bar.clear()
-	fitted, err := autoinfl.Fit(ctx, data, m, append(options, autoinfl.Progress(bar.report))...)
+	fitted, err := abandonable(ctx, func() (*autoinfl.Fitted, error) {
+		return autoinfl.Fit(ctx, data, m, append(options, autoinfl.Progress(bar.report))...)
+	})
 	if err != nil {
 		return failed(err)
 	}
+	explained := func(err error) error { return withWarnings(err, fitted.Warnings()) }
 	var parameters []string
 	for _, p := range fitted.Summary().Parameters {
 		parameters = append(parameters, p.Name)
 	}
 	objective, err := f.goal(command, parameters)
 	if err != nil {
-		return err
+		return explained(err)
 	}
 	results := make([]*autoinfl.Result, len(list))
 	for i, scheme := range list {
@@ -151,34 +153,13 @@ func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 			if len(list) > 1 && !strings.Contains(err.Error(), scheme.Name) {
 				err = fmt.Errorf("%s: %w", scheme.Name, err)
 			}
-			return failed(err)
+			return failed(explained(err))
 		}
 		results[i].Fit.Model = cmp.Or(f.logPDF, results[i].Fit.Model) // as typed, not as simplified
 	}
 	bar.clear()
 	printWarnings(command, len(fitted.Warnings()), results)
 	return failed(f.write(command, out, results))
-}
-
-// read gives up when the context ends, even if a terminal or a pipe keeps it waiting.
-func (f *analyzeFlags) read(command *cobra.Command, path string) (*table.Table, error) {
-	var data *table.Table
-	ctx, done := command.Context(), make(chan error, 1)
-	go func() {
-		var err error
-		if path == "-" {
-			data, err = load.Read(ctx, command.InOrStdin(), f.reading)
-		} else {
-			data, err = load.File(ctx, path, f.reading)
-		}
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return data, err
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
 }
 
 // printWarnings prints those of the fit, which every result starts with, only once.

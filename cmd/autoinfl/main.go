@@ -37,6 +37,8 @@ type failure struct {
 	error
 }
 
+func (f failure) Unwrap() error { return f.error }
+
 func failed(err error) error {
 	if err == nil {
 		return nil
@@ -73,6 +75,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		fmt.Fprintln(stderr, "autoinfl: interrupted")
 		return exitInterrupted
 	}
+	printEarlierWarnings(command, err)
 	if _, ok := errors.AsType[failure](err); ok {
 		fmt.Fprintln(stderr, "autoinfl:", safetext.Terminal(err.Error()))
 		return exitFailure

@@ -89,6 +89,7 @@ func (m *Model) openClusters(t *table.Table, d model.Clustered, f *formula.Formu
 	if columns = append(columns, inCorrelation...); d.Time != "" {
 		columns = append(columns, d.Time)
 	}
+	t = f.ReadFactors(t, columns...)
 	if err := m.open(t, id, slices.Concat(f.Columns(), columns), labels); err != nil {
 		return nil, err
 	}

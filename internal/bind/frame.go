@@ -71,7 +71,7 @@ func newFrame(t *table.Table, id string, columns []*table.Column) (*frame, []War
 			plural(len(dropped), "row"), list(gaps), list(dropped))})
 	}
 	if f.count == 0 {
-		return nil, nil, fmt.Errorf("no rows are left to analyse (missing values: %s)", list(gaps))
+		return nil, warnings[:len(warnings)-1], fmt.Errorf("no rows are left to analyse (missing values: %s)", list(gaps))
 	}
 	return f, warnings, nil
 }

@@ -47,6 +47,7 @@ func (m *Model) bindRegression(t *table.Table, d model.Regression, id string) er
 	if err := f.ExpandDot(t.Names(), id); err != nil {
 		return err
 	}
+	t = f.ReadFactors(t)
 	if err := m.open(t, id, f.Columns()); err != nil {
 		return err
 	}

@@ -41,12 +41,57 @@ func (g *Grid) column(index int) *column {
 }
 
 func (c *column) stored() stored.Column {
-	labels := sync.OnceValue(c.labels)
+	variable := sync.OnceValues(func() (*stored.Variable, error) { return c.checked(c.variable) })
+	labels := func() (*stored.Variable, error) { return c.labels(), nil }
 	return stored.Column{
 		Name:     c.name,
-		Variable: sync.OnceValues(c.variable),
-		Labels:   func() (*stored.Variable, error) { return labels(), nil },
+		Variable: variable,
+		Labels:   sync.OnceValues(func() (*stored.Variable, error) { return c.checked(labels) }),
+		Categories: sync.OnceValues(func() (*stored.Variable, error) {
+			own, err := variable()
+			if err != nil {
+				return nil, err
+			}
+			return c.categories(own), nil
+		}),
 	}
+}
+
+// checked adds to a reading what holds however the column is read.
+func (c *column) checked(read func() (*stored.Variable, error)) (*stored.Variable, error) {
+	if err := c.checkErrorCells(); err != nil {
+		return nil, err
+	}
+	v, err := read()
+	if err != nil {
+		return nil, err
+	}
+	v.Warnings = slices.Concat(c.remarks[c.index], v.Warnings)
+	return v, nil
+}
+
+// checkErrorCells refuses what a spreadsheet shows for a failed formula, which is neither a level nor
+// known to be missing.
+func (c *column) checkErrorCells() error {
+	if !c.hasWords() {
+		return nil
+	}
+	const most = 8
+	var first word
+	var flags []string
+	for _, w := range c.vocabulary().words {
+		if isErrorCell(w.text) && len(flags) < most {
+			if flags == nil {
+				first = w
+			}
+			flags = append(flags, "--missing '"+w.text+"'")
+		}
+	}
+	if flags == nil {
+		return nil
+	}
+	return c.fault(first.first, "%s is not a number or a level, but a spreadsheet's error; correct it, or drop such rows with %s",
+		Quote(first.text), strings.Join(flags, " "))
 }
 
 // span returns the rows of the table that a part holds.

@@ -1,7 +1,6 @@
 package cells
 
 import (
-	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -11,30 +10,6 @@ import (
 	"github.com/autoinfl/autoinfl/internal/memory"
 	"github.com/autoinfl/autoinfl/internal/stored"
 )
-
-// labels reads the column as names for rows or groups, which keep their spelling.
-func (c *column) labels() *stored.Variable {
-	if slices.Contains(c.settings.TextColumns, c.name) || c.hasWords() && len(c.vocabulary().words) > 0 || c.hasPaddedFraction() {
-		return c.spelled()
-	}
-	if !c.hasWords() {
-		return &stored.Variable{Values: c.cells}
-	}
-	values := memory.Floats(len(c.cells))
-	c.fill(values, nil)
-	return &stored.Variable{Values: values}
-}
-
-// hasPaddedFraction finds a label like 1.10. Whole numbers like 1.0 are just how pandas writes 1.
-func (c *column) hasPaddedFraction() (found bool) {
-	if slices.ContainsFunc(c.parts, func(p *Part) bool { return p.decimals[c.index] != nil }) {
-		c.eachPlain(func(_ int, value float64, padded uint8) bool {
-			found = padded > 0 && value != math.Trunc(value)
-			return !found
-		})
-	}
-	return found
-}
 
 // spelled returns the factor of the cells as they are written.
 func (c *column) spelled() *stored.Variable {

@@ -23,7 +23,8 @@ type Grid struct {
 	parts    []*Part
 	rows     int
 	faults   map[int]error
-	declared map[int]bool
+	remarks  map[int][]stored.Warning
+	declared map[int]Declaration
 }
 
 // slab is room for some rows, column after column.
@@ -36,15 +37,43 @@ type slab struct {
 func NewGrid(s *Settings, layout *Layout, marks Marks, expected int) *Grid {
 	return &Grid{
 		settings: s, layout: layout, marks: marks, expected: expected,
-		faults: map[int]error{}, declared: map[int]bool{},
+		faults: map[int]error{}, remarks: map[int][]stored.Warning{}, declared: map[int]Declaration{},
 	}
 }
 
 // Refuse makes asking for a column an error.
 func (g *Grid) Refuse(column int, err error) { g.faults[column] = err }
 
-// DeclareText notes that the file itself calls a column text.
-func (g *Grid) DeclareText(column int) { g.declared[column] = true }
+// Remark gives a warning to whoever uses a column.
+func (g *Grid) Remark(column int, w stored.Warning) { g.remarks[column] = append(g.remarks[column], w) }
+
+// Declaration is how firmly a file calls a column text.
+type Declaration int
+
+// The declarations.
+const (
+	Text        Declaration = iota + 1 // by its type, or by quotes that other numbers lack
+	TextLikeAll                        // as every cell of the file is, which says little
+)
+
+// Declare notes that the file itself calls a column text.
+func (g *Grid) Declare(column int, d Declaration) { g.declared[column] = d }
+
+// DeclareByCells declares the columns that have numbers, all of them written as text. It takes each
+// column's count of numbers that are written as text, and of those that are not.
+func (g *Grid) DeclareByCells(asText, bare []int) {
+	declaration := TextLikeAll
+	for j, name := range g.layout.Names {
+		if name != "" && bare[j] > 0 {
+			declaration = Text
+		}
+	}
+	for j := range g.layout.Names {
+		if asText[j] > 0 && bare[j] == 0 {
+			g.Declare(j, declaration)
+		}
+	}
+}
 
 // Reserve returns the next part, with room for so many rows. It must not be called concurrently.
 func (g *Grid) Reserve(rows int) *Part {
@@ -135,7 +164,7 @@ func (g *Grid) Table() (*stored.Table, error) {
 
 func refused(name string, err error) stored.Column {
 	refuse := func() (*stored.Variable, error) { return nil, err }
-	return stored.Column{Name: name, Variable: refuse, Labels: refuse}
+	return stored.Column{Name: name, Variable: refuse, Labels: refuse, Categories: refuse}
 }
 
 // join leaves the rows in one slab, without the gaps that skipped lines left.

@@ -167,14 +167,27 @@ func (c *column) numberWarnings(values []float64) []stored.Warning {
 	switch {
 	case first < 0:
 		return nil
-	case c.declared[c.index]:
+	case c.declared[c.index] == Text || c.declared[c.index] == TextLikeAll && areCodes(values):
 		return []stored.Warning{c.warn("number-format", first,
-			"the file stores %s as text, but the column was read as numbers; --text-columns makes it a factor", Quote(stored.NumberLabel(values[first])))}
+			"the file has %s as text, but the column was read as numbers; for a factor, write factor(%s) or give --text-columns",
+			Quote(stored.NumberLabel(values[first])), inFormula(c.name))}
 	case allPresent(values, isCompactDate) || allPresent(values, isSerialDate) && dateName().MatchString(c.name):
 		return []stored.Warning{c.warn("date-format", first,
 			"%s was read as a number; if it is a date, write it as 2024-01-31 to have it read as days since 1970", stored.NumberLabel(values[first]))}
 	}
 	return nil
+}
+
+// areCodes reports whether values are a few whole numbers that repeat, and more than the two that give
+// the same fit as numbers and as levels.
+func areCodes(values []float64) bool {
+	const most = 12
+	codes := map[float64]bool{}
+	few := allPresent(values, func(x float64) bool {
+		codes[x] = true
+		return x == math.Trunc(x) && len(codes) <= most
+	})
+	return few && len(codes) > 2 && 2*len(codes) <= len(values)
 }
 
 func allPresent(values []float64, are func(float64) bool) bool {

@@ -8,6 +8,9 @@ import (
 // NoMark is the decimal mark that leaves every number with a fraction to be judged as a word.
 const NoMark = '0'
 
+// mostWholeDigits is how many decimal digits a float64 always keeps.
+const mostWholeDigits = 15
+
 var powersOfTen = [...]float64{
 	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,
 }
@@ -16,8 +19,8 @@ var powersOfTen = [...]float64{
 // and returns its size in bytes, or 0 if there is none. If its fraction ends in a zero, padded is the
 // number of decimals.
 //
-// A number is plain if nothing is lost by forgetting its spelling. So 007, +5, 2E10 and whole numbers
-// of more than 15 digits, which may all be labels, are not.
+// A number is plain if nothing is lost by forgetting its spelling. So 007, +5, 2E10 and numbers with
+// more than 15 digits before the mark, which may all be labels, are not.
 func ScanPlain(text []byte, mark byte) (value float64, size int, padded uint8) {
 	start := 0
 	if len(text) > 0 && text[0] == '-' {
@@ -30,7 +33,7 @@ func ScanPlain(text []byte, mark byte) (value float64, size int, padded uint8) {
 		mantissa, end = scanDigits(text, first, mantissa)
 		decimals = end - first
 	}
-	if whole+decimals == 0 || whole > 1 && text[start] == '0' || whole > 15 && decimals == 0 {
+	if whole+decimals == 0 || whole > 1 && text[start] == '0' || whole > mostWholeDigits {
 		return 0, 0, 0
 	}
 	if after := skipExponent(text, end, decimals > 0); after > end {

@@ -73,9 +73,16 @@ func isGap(text string) bool {
 	return false
 }
 
+var errorCell = pattern(`^(#[¡¿]?\p{Lu}[\p{Lu}/0_.]+[!?]|#GETTING_DATA|Err:5\d\d)$`)
+
+// isErrorCell reports whether text is like #REF! or #DIV/0!, in any language.
+func isErrorCell(text string) bool {
+	return (strings.HasPrefix(text, "#") || strings.HasPrefix(text, "Err:")) && errorCell().MatchString(text)
+}
+
 // isNote reports whether text, alone in its row, is a remark or a rule and not the start of a row.
 func isNote(text string) bool {
-	return strings.HasPrefix(text, "#") && !strings.HasPrefix(text, "#N/A") ||
+	return strings.HasPrefix(text, "#") && !strings.HasPrefix(text, "#N/A") && !isErrorCell(text) ||
 		strings.HasPrefix(text, "```") || strings.HasPrefix(text, "*") ||
 		strings.Contains(text, ": ") || strings.HasSuffix(text, " rows)") ||
 		len(text) >= 3 && strings.Trim(text, "-=+|_: ") == "" ||
@@ -102,7 +109,7 @@ func (s *Settings) KindOf(cell string) Kind {
 	switch {
 	case text == "":
 		return Empty
-	case s.isMissing(text):
+	case s.isMissing(text) || isErrorCell(text):
 		return Missing
 	case parseFormatted(text).valid():
 		return Value

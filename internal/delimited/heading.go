@@ -36,6 +36,43 @@ func (s Separator) findLayout(first sample, head []byte, settings *cells.Setting
 	return layout, nil
 }
 
+// countQuoted counts, in each column of the sampled rows, the numbers in quotes and those without.
+// Quotes that a separator inside makes necessary count as neither.
+func (s Separator) countQuoted(head []byte, first sample, layout *cells.Layout, settings *cells.Settings) (quoted, bare []int) {
+	width := len(layout.Names)
+	quoted, bare = make([]int, width), make([]int, width)
+	if bytes.IndexByte(head[first.ends[layout.Start-1]:], '"') < 0 {
+		return quoted, bare
+	}
+	for i := layout.Start; i < len(first.records); i++ {
+		rest := string(head[first.ends[i-1]:first.ends[i]])
+		for j, cell := range first.records[i].Cells {
+			if cell == "" {
+				continue
+			}
+			// Cells come in order, each with its inner quotes doubled if it is in quotes.
+			at := strings.Index(rest, cell)
+			if strings.ContainsAny(cell, "\"\n") {
+				cell = strings.ReplaceAll(cell, `"`, `""`)
+				at = strings.Index(rest, cell)
+			}
+			if at < 0 || j >= width {
+				break
+			}
+			inQuotes := at > 0 && rest[at-1] == '"'
+			rest = rest[at+len(cell):]
+			switch {
+			case settings.KindOf(cell) != cells.Value:
+			case !inQuotes:
+				bare[j]++
+			case strings.IndexByte(cell, byte(s)) < 0:
+				quoted[j]++
+			}
+		}
+	}
+	return quoted, bare
+}
+
 // areNumbered reports whether the rows start with 1, 2, 3 or with 0, 1, 2, and so on.
 func areNumbered(rows []cells.Record) bool {
 	rows = slices.DeleteFunc(slices.Clone(rows), func(r cells.Record) bool { return isBlank(r.Cells) })

@@ -53,6 +53,7 @@ func read(ctx context.Context, source Source, settings *cells.Settings, size int
 	if err != nil {
 		return nil, err
 	}
+	quoted, bare := separator.countQuoted(head, first, layout, settings)
 	c.drop(first.ends[layout.Start-1])
 	marks := settings.FindMarks(first.records[layout.Start:], byte(separator))
 	width := len(layout.Names)
@@ -62,6 +63,7 @@ func read(ctx context.Context, source Source, settings *cells.Settings, size int
 		expected = estimateRows(source.Whole, width)
 	}
 	grid := cells.NewGrid(settings, layout, marks, expected)
+	grid.DeclareByCells(quoted, bare)
 	isValue := func(name string) bool { return settings.KindOf(name) == cells.Value }
 	// The quick path would not notice a repeat of a header with a number in it.
 	quick = quick && separator != wideGaps && marks.Plain != byte(separator) &&

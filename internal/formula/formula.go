@@ -165,12 +165,14 @@ func (f *Formula) ExpandDot(names []string, except ...string) error {
 
 // Columns returns every column that the response, the terms, the offsets and the random effects read,
 // but not a column that only groups. Call it after [Formula.ExpandDot].
-func (f *Formula) Columns() []string {
+func (f *Formula) Columns() []string { return columnsOf(f.variables()) }
+
+func (f *Formula) variables() []*variable {
 	variables := slices.Concat(f.responses, f.fixed.used())
 	for _, r := range f.Random {
 		variables = append(variables, r.terms.used()...)
 	}
-	return columnsOf(variables)
+	return variables
 }
 
 func columnsOf(variables []*variable) []string {

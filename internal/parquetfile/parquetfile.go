@@ -50,7 +50,7 @@ func Read(ctx context.Context, source *io.SectionReader, settings *cells.Setting
 		if converters[j] = converterFor(column); converters[j] == nil {
 			grid.Refuse(j, fmt.Errorf("column %s is nested or binary, and is not read", cells.Quote(column.Name())))
 		} else if isText(column.Type()) {
-			grid.DeclareText(j)
+			grid.Declare(j, cells.Text)
 		}
 	}
 	err = parallel.Run(ctx, len(columns), func(_, j int) error {

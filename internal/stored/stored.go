@@ -20,12 +20,14 @@ type Column struct {
 	Name     string
 	Variable func() (*Variable, error)
 	Labels   func() (*Variable, error)
+	// Categories is the reading for factor(): Variable, or text where numbers would merge labels.
+	Categories func() (*Variable, error)
 }
 
 // Ready returns a column that has only one reading.
 func Ready(name string, v *Variable) Column {
 	get := func() (*Variable, error) { return v, nil }
-	return Column{Name: name, Variable: get, Labels: get}
+	return Column{Name: name, Variable: get, Labels: get, Categories: get}
 }
 
 // Contents is all that a table holds.
@@ -56,3 +58,13 @@ func (c *Contents) Find(name string) int {
 	}
 	return -1
 }
+
+// Failure is an error, with the warnings that came before it and may explain it.
+type Failure struct {
+	Err      error
+	Warnings []Warning
+}
+
+func (f *Failure) Error() string { return f.Err.Error() }
+
+func (f *Failure) Unwrap() error { return f.Err }

@@ -1,0 +1,73 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+// analyzeCodes fits a model to twelve rows in which the column g cycles through some cells.
+func analyzeCodes(t *testing.T, title, cells, formula string, flags ...string) (status int, stdout, stderr string) {
+	codes, file := strings.Split(cells, "|"), title+"y,g\n"
+	for i := range 12 {
+		file += fmt.Sprintf("%d.5,%s\n", i*i%7, codes[i%len(codes)])
+	}
+	var out, messages bytes.Buffer
+	args := append([]string{"analyze", "-", "--format", "json", "--model", formula}, flags...)
+	status = run(t.Context(), args, strings.NewReader(file), &out, &messages)
+	return status, out.String(), messages.String()
+}
+
+func TestFactorKeepsLabelsApart(t *testing.T) {
+	for cells, want := range map[string][]string{
+		"102000000000000001|102000000000000002|102000000000000003": {"102000000000000002", "102000000000000003"},
+		"10.1|1.10|1.1|2": {"1.10", "2", "10.1"},
+		"7|007|8|?":       {"7", "8"},
+		"1|1.0|2":         {"1.0", "2"},
+		"0.50|1.00|10.00": {"1", "10"}, // nothing is merged, so the names are R's
+	} {
+		status, stdout, stderr := analyzeCodes(t, "", cells, "y ~ factor(g)")
+		require.Zero(t, status, stderr)
+		at := 0
+		for _, level := range want {
+			next := strings.Index(stdout, `"factor(g)`+level+`"`)
+			assert.Greater(t, next, at, "%s of %s", level, cells)
+			at = next
+		}
+	}
+}
+
+func TestAColumnIsBothLabelsAndNumbers(t *testing.T) {
+	status, stdout, stderr := analyzeCodes(t, "", "1.1|1.10|2", "I(y/g) ~ factor(g)")
+	require.Zero(t, status, stderr)
+	assert.Contains(t, stdout, `"factor(g)1.10"`)
+	assert.Contains(t, stderr, "write factor(g + 0)")
+
+	status, stdout, stderr = analyzeCodes(t, "", "1.1|1.10|2", "y ~ factor(g + 0)")
+	require.Zero(t, status, stderr)
+	assert.Contains(t, stdout, `"factor(g + 0)2"`)
+	assert.NotContains(t, stdout, `)1.1`)
+}
+
+func TestQuotedDigitsWarnOnlyAsNumbers(t *testing.T) {
+	const quoted, advice = `"1"|"2"|"3"`, "write factor(g)"
+	for formula, warns := range map[string]bool{"y ~ g": true, "y ~ log(g)": true, "y ~ factor(g)": false, "y ~ 1": false, "y ~ (1 | g)": false} {
+		status, _, stderr := analyzeCodes(t, "", quoted, formula)
+		require.Zero(t, status, stderr)
+		assert.Equal(t, warns, strings.Contains(stderr, advice), formula)
+	}
+	_, _, stderr := analyzeCodes(t, "", `"1,200.5"|"3,400.5"|"5,600.5"`, "y ~ g")
+	assert.NotContains(t, stderr, advice)
+}
+
+func TestWarningsFromReadingComeBeforeAFailure(t *testing.T) {
+	for _, flags := range [][]string{{"--family", "poisson"}, {"--scheme", "covariate", "--columns", "absent"}} {
+		status, _, stderr := analyzeCodes(t, "A title\n\n", "1%|2%|4%", "y ~ g", flags...)
+		assert.NotZero(t, status)
+		assert.Regexp(t, `(?s)^warning: the header was found.*warning: column "g".*autoinfl: `, stderr)
+	}
+}
