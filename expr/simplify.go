@@ -46,6 +46,10 @@ func simplify(name string, args []Expr) Expr {
 		}
 	case op.IfElse:
 		return simplifyChoice(x, args[1], args[2])
+	case op.Either:
+		if _, constant := x.Number(); constant || args[1] == args[2] {
+			return Call(op.IfElse, Call(">", x, zero), args[1], args[2])
+		}
 	}
 	return Expr{}
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/variate"
 )
 
 // Family is a distribution for the response of a [Regression]. Its expressions are in the variables y,
@@ -26,7 +27,17 @@ type Family struct {
 	// Moment is an expression in y and mu whose average roughly estimates phi. It starts the fit.
 	Moment expr.Expr
 	// Draw simulates a response. Without it the density is inverted numerically, which is slower.
+	// For successes in trials it is called once for each trial.
 	Draw func(random *rand.Rand, mu, phi float64) float64
+}
+
+// With a small shape a draw can round to an end of the range, which is outside the support.
+const smallestDraw = 0x1p-1022
+
+// byDispersion is one function in two forms. The usual one is quick, but its terms grow as 1/phi and
+// cancel, so below a least phi the other is taken, from which Stirling's formula has removed them.
+func byDispersion(least float64, usual, stirling string) expr.Expr {
+	return expr.Call("either", expr.Var("phi").Sub(expr.Const(least)), expr.MustParse(usual), expr.MustParse(stirling))
 }
 
 // Gaussian returns the normal family. Its dispersion is σ².
@@ -64,12 +75,7 @@ func Binomial() Family {
 		Name:    "binomial",
 		Support: Binary,
 		LogPDF:  expr.MustParse("y*log(mu) + (1 - y)*log(1 - mu)"),
-		Draw: func(random *rand.Rand, mu, _ float64) float64 {
-			if random.Float64() < mu {
-				return 1
-			}
-			return 0
-		},
+		Draw:    variate.Bernoulli,
 	}
 }
 
@@ -79,7 +85,7 @@ func Poisson() Family {
 		Name:    "poisson",
 		Support: Count,
 		LogPDF:  expr.MustParse("y*log(mu) - mu - lgamma(y + 1)"),
-		Draw:    func(random *rand.Rand, mu, _ float64) float64 { return distuv.Poisson{Lambda: mu, Src: random}.Rand() },
+		Draw:    func(random *rand.Rand, mu, _ float64) float64 { return variate.Poisson(random, mu) },
 	}
 }
 
@@ -89,11 +95,14 @@ func Gamma() Family {
 		Name:    "gamma",
 		Support: Positive,
 		Link:    Inverse(),
-		LogPDF:  expr.MustParse("(log(y) - log(mu) - y/mu - log(phi))/phi - log(y) - lgamma(1/phi)"),
-		CDF:     expr.MustParse("gammainc(1/phi, y/mu/phi)"),
-		Moment:  expr.MustParse("2*(y/mu - 1 - log(y/mu))"),
+		LogPDF: byDispersion(1e-4,
+			"(log(y) - log(mu) - y/mu - log(phi))/phi - lgamma(1/phi)",
+			"(log(y) - log(mu) - expm1(log(y) - log(mu)))/phi - (log(2*pi) + log(phi))/2 - stirlerr(0, 1/phi)",
+		).Sub(expr.MustParse("log(y)")),
+		CDF:    expr.MustParse("gammainc(1/phi, y/mu/phi)"),
+		Moment: expr.MustParse("2*(y/mu - 1 - log(y/mu))"),
 		Draw: func(random *rand.Rand, mu, phi float64) float64 {
-			return distuv.Gamma{Alpha: 1 / phi, Beta: 1 / (mu * phi), Src: random}.Rand()
+			return max(variate.Gamma(random, 1/phi)*phi*mu, smallestDraw)
 		},
 	}
 }
@@ -103,11 +112,16 @@ func NegativeBinomial() Family {
 	return Family{
 		Name:    "negative-binomial",
 		Support: Count,
-		LogPDF:  expr.MustParse("lgamma(y + 1/phi) - lgamma(1/phi) - lgamma(y + 1) + y*(log(mu) + log(phi)) - (y + 1/phi)*log1p(mu*phi)"),
-		Moment:  expr.MustParse("0.05 + log((y + 0.5)/(mu + 0.5))^2"),
+		LogPDF: byDispersion(4e-3,
+			// With 1/phi for phi^-1, the simplifier would put in slower forms that this range does not need.
+			"lgamma(y + phi^-1) - lgamma(1/phi) - lgamma(y + 1) + y*(log(mu) + log(phi)) - (y + phi^-1)*log1p(mu*phi)",
+			// Poisson's, and terms that vanish with phi. The slope at 1 + x is (log1p(x) − x)/x².
+			"y*log(mu) - mu - lgamma(y + 1) + (phi*(y^2*slope_log(1, 0, 1, 1 + y*phi) - mu^2*slope_log(1, 0, 1, 1 + mu*phi))"+
+				" + (y - 0.5)*log1p(y*phi) - y*log1p(mu*phi) + (stirlerr(0, y + 1/phi) - stirlerr(0, 1/phi)))",
+		),
+		Moment: expr.MustParse("0.05 + log((y + 0.5)/(mu + 0.5))^2"),
 		Draw: func(random *rand.Rand, mu, phi float64) float64 {
-			rate := distuv.Gamma{Alpha: 1 / phi, Beta: 1 / (mu * phi), Src: random}.Rand()
-			return distuv.Poisson{Lambda: rate, Src: random}.Rand()
+			return variate.Poisson(random, variate.Gamma(random, 1/phi)*phi*mu)
 		},
 	}
 }
@@ -117,12 +131,16 @@ func Beta() Family {
 	return Family{
 		Name:    "beta",
 		Support: Unit,
-		LogPDF:  expr.MustParse("lgamma(1/phi) - lgamma(mu/phi) - lgamma((1 - mu)/phi) + (mu/phi - 1)*log(y) + ((1 - mu)/phi - 1)*log(1 - y)"),
-		CDF:     expr.MustParse("betainc(mu/phi, (1 - mu)/phi, y)"),
-		Moment:  expr.MustParse("min((y - mu)^2/(mu*(1 - mu)), 10)"),
+		LogPDF: byDispersion(1e-4,
+			"lgamma(1/phi) - lgamma(mu/phi) - lgamma((1 - mu)/phi) + (mu/phi - 1)*log(y) + ((1 - mu)/phi - 1)*log(1 - y)",
+			"(mu*(log(y) - log(mu) - expm1(log(y) - log(mu))) + (1 - mu)*(log(1 - y) - log(1 - mu) - expm1(log(1 - y) - log(1 - mu))))/phi"+
+				" + (log(mu) + log(1 - mu) - log(2*pi) - log(phi))/2 - log(y) - log(1 - y)"+
+				" + stirlerr(0, 1/phi) - stirlerr(0, mu/phi) - stirlerr(0, (1 - mu)/phi)",
+		),
+		CDF:    expr.MustParse("betainc(mu/phi, (1 - mu)/phi, y)"),
+		Moment: expr.MustParse("min((y - mu)^2/(mu*(1 - mu)), 10)"),
 		Draw: func(random *rand.Rand, mu, phi float64) float64 {
-			// With a small shape a draw can round to an end of the range, which is outside the support.
-			return min(max(distuv.Beta{Alpha: mu / phi, Beta: (1 - mu) / phi, Src: random}.Rand(), 0x1p-1022), 1-0x1p-53)
+			return min(max(variate.Beta(random, mu/phi, (1-mu)/phi), smallestDraw), 1-0x1p-53)
 		},
 	}
 }

@@ -5,13 +5,13 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
-
-	"gonum.org/v1/gonum/stat/distuv"
+	"reflect"
 
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/clusters"
 	"github.com/autoinfl/autoinfl/internal/rows"
 	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/internal/variate"
 )
 
 // Simulator sets y to a draw from a fitted model. It is safe to share between goroutines.
@@ -78,15 +78,26 @@ func (m *Model) familySimulator(ctx context.Context, theta []float64) (Simulator
 		phi = math.Exp(theta[r.dispersion])
 	}
 	means, err := m.evaluate(ctx, r.link.Mean(m.terms.Eta), theta)
-	return func(_ context.Context, y [][]float64, random *rand.Rand) error {
+	// The sum of plain Bernoulli draws has a known law, so it need not be taken trial by trial.
+	plain := reflect.ValueOf(r.family.Draw).Pointer() == reflect.ValueOf(variate.Bernoulli).Pointer()
+	return func(ctx context.Context, y [][]float64, random *rand.Rand) error {
 		for i, mean := range means {
-			if most != nil {
-				y[0][i] = distuv.Binomial{N: most[i], P: mean, Src: random}.Rand()
-			} else {
+			switch {
+			case most == nil:
 				y[0][i] = r.family.Draw(random, mean, phi)
+			case plain:
+				y[0][i] = variate.Binomial(random, most[i], mean)
+			default:
+				y[0][i] = 0
+				for trial := 0.0; trial < most[i] && ctx.Err() == nil; trial++ {
+					y[0][i] += r.family.Draw(random, mean, phi)
+				}
+			}
+			if i%1024 == 0 && ctx.Err() != nil {
+				break
 			}
 		}
-		return nil
+		return ctx.Err()
 	}, err
 }
 
@@ -99,10 +110,13 @@ func (m *Model) samplerSimulator(ctx context.Context, theta []float64) (Simulato
 			return nil, err
 		}
 	}
-	return func(_ context.Context, y [][]float64, random *rand.Rand) error {
+	return func(ctx context.Context, y [][]float64, random *rand.Rand) error {
 		inputs, u, drawn := make([]float64, len(columns)), make([]float64, sampler.Uniforms), make([]float64, len(y))
 		draw := sampler.At(inputs)
 		for i := range y[0] {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
 			for k, column := range columns {
 				inputs[k] = column[i]
 			}

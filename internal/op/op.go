@@ -38,6 +38,7 @@ const (
 	Softplus = "softplus"
 	NormCDF  = "normcdf"
 	IfElse   = "ifelse"
+	Either   = "either"
 
 	Expm1      = "expm1"
 	Log1mExp   = "log1mexp"
@@ -50,6 +51,12 @@ const (
 	Sech       = "sech"
 	Tanh       = "tanh"
 	LogCosh    = "logcosh"
+	Lgamma     = "lgamma"
+	Lbeta      = "lbeta"
+	LogRising  = "lrising"
+
+	// Slope, before the name of a function, names its divided difference.
+	Slope = "slope_"
 )
 
 // How tightly each kind of operation binds, as in R.

@@ -1,14 +1,16 @@
 package op
 
 import (
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/special"
 )
 
 // Table lists every operation. It is closed under differentiation.
-var Table = []Row{
+var Table = append(slopes(), []Row{
 	{Name: Add, Params: "xy", Binds: Sum, Value: func(a Args) float64 { return a[0] + a[1] }, Differential: "dx + dy", Binary: kernel.Add, LaTeX: "#1 + #2"},
 	{Name: Sub, Params: "xy", Binds: Sum, Value: func(a Args) float64 { return a[0] - a[1] }, Differential: "dx - dy", Binary: kernel.Sub, LaTeX: "#1 - #2"},
 	{Name: Mul, Params: "xy", Binds: Product, Value: func(a Args) float64 { return a[0] * a[1] }, Differential: "dx*y + x*dy", Binary: kernel.Mul, LaTeX: `#1 \cdot #2`},
@@ -24,6 +26,8 @@ var Table = []Row{
 	comparison(Equal, "#1 = #2", func(x, y float64) bool { return x == y }, kernel.Equal),
 	comparison("!=", `#1 \ne #2`, func(x, y float64) bool { return x != y }, kernel.NotEqual),
 	{Name: IfElse, Params: "cxy", Value: choose, Differential: "ifelse(c, dx, dy)", LaTeX: `\begin{cases} #2 & \text{if } #1 \\ #3 & \text{otherwise} \end{cases}`},
+	// Its two forms are of one function, so it has no kink.
+	{Name: Either, Params: "cxy", Value: either, Differential: "either(c, dx, dy)"},
 	{Name: Abs, Params: "x", Kinked: true, Value: unary(math.Abs), Differential: "ifelse(x > 0, dx, ifelse(x < 0, -dx, 0))", Unary: kernel.Abs, LaTeX: `\left|#1\right|`},
 	{Name: "max", Params: "xy", Kinked: true, Value: func(a Args) float64 { return max(a[0], a[1]) }, Differential: "ifelse(x > y, dx, dy)", Binary: kernel.Max, LaTeX: `\max\left(#1, #2\right)`},
 	{Name: "min", Params: "xy", Kinked: true, Value: func(a Args) float64 { return min(a[0], a[1]) }, Differential: "ifelse(x < y, dx, dy)", Binary: kernel.Min, LaTeX: `\min\left(#1, #2\right)`},
@@ -63,16 +67,29 @@ var Table = []Row{
 	{Name: "dlognormcdf", Params: "nx", Fixed: 1, Orders: []string{"nx"}, Value: func(a Args) float64 { return special.LogNormCDF(int(a[0]), a[1]) }, Differential: "0", LaTeX: `(\log\Phi)^{(#1)}\left(#2\right)`},
 	{Name: "studentcdf", Params: "vx", Fixed: 1, Value: func(a Args) float64 { return special.StudentCDF(a[1], a[0]) }, Differential: "exp(-lbeta(v/2, 0.5) - log(v)/2 - (v + 1)/2*log1p(x^2/v))*dx"},
 
-	{Name: "lgamma", Params: "x", Value: unary(special.Lgamma), Differential: "digamma(x)*dx", Unary: kernel.Lgamma, LaTeX: `\log\Gamma\left(#1\right)`},
+	{Name: Lgamma, Params: "x", Value: unary(special.Lgamma), Differential: "digamma(x)*dx", Unary: kernel.Lgamma, LaTeX: `\log\Gamma\left(#1\right)`},
 	{Name: "digamma", Params: "x", Value: func(a Args) float64 { return special.Polygamma(0, a[0]) }, Differential: "trigamma(x)*dx", Unary: kernel.Digamma, LaTeX: `\psi\left(#1\right)`},
 	{Name: "trigamma", Params: "x", Value: func(a Args) float64 { return special.Polygamma(1, a[0]) }, Differential: "polygamma(2, x)*dx", Unary: kernel.Trigamma, LaTeX: `\psi'\left(#1\right)`},
 	{Name: "polygamma", Params: "nx", Fixed: 1, Orders: []string{"nx"}, Value: func(a Args) float64 { return special.Polygamma(int(a[0]), a[1]) }, Differential: "0", LaTeX: `\psi^{(#1)}\left(#2\right)`},
-	{Name: "lbeta", Params: "ab", Value: func(a Args) float64 { return logBeta(0, a[0], a[1]) }, Differential: "dlbeta(1, a, b)*da + dlbeta(1, b, a)*db", LaTeX: `\log\mathrm{B}\left(#1, #2\right)`},
+	{Name: Lbeta, Params: "ab", Value: func(a Args) float64 { return logBeta(0, a[0], a[1]) }, Differential: "dlbeta(1, a, b)*da + dlbeta(1, b, a)*db", LaTeX: `\log\mathrm{B}\left(#1, #2\right)`},
 	{Name: "dlbeta", Params: "nab", Fixed: 1, Orders: []string{"na"}, Value: func(a Args) float64 { return logBeta(int(a[0]), a[1], a[2]) }, Differential: "(digamma(b) - digamma(a + b))*db", LaTeX: `\partial_1^{#1}\log\mathrm{B}\left(#2, #3\right)`},
+	{Name: LogRising, Params: "nxh", Fixed: 1, Orders: []string{"nx"}, Value: func(a Args) float64 { return special.LogRising(int(a[0]), a[1], a[2]) }, Differential: "digamma(x + h)*dh"},
+	{Name: "stirlerr", Params: "nx", Fixed: 1, Orders: []string{"nx"}, Value: func(a Args) float64 { return special.StirlingError(int(a[0]), a[1]) }, Differential: "0"},
 	{Name: "gammainc", Params: "ax", Means: "dgammainc(0, a, x)"},
 	{Name: "dgammainc", Params: "nax", Fixed: 1, Orders: []string{"na"}, Value: func(a Args) float64 { return special.GammaInc(int(a[0]), a[1], a[2]) }, Differential: "exp((a - 1)*log(x) - x - lgamma(a))*dx"},
 	{Name: "betainc", Params: "abx", Means: "dbetainc(0, 0, a, b, x)"},
 	{Name: "dbetainc", Params: "nmabx", Fixed: 2, Orders: []string{"na", "mb"}, Value: func(a Args) float64 { return special.BetaInc(int(a[0]), int(a[1]), a[2], a[3], a[4]) }, Differential: "exp((a - 1)*log(x) + (b - 1)*log1p(-x) - lbeta(a, b))*dx"},
+}...)
+
+// slopes returns the divided differences, through which a quotient passes a removable zero.
+func slopes() (rows []Row) {
+	for _, name := range slices.Sorted(maps.Keys(special.Analytics)) {
+		f := special.Analytics[name]
+		value := func(a Args) float64 { return f.Slope(int(a[0]), int(a[1]), a[2], a[3]) }
+		latex := `\partial_1^{#1}\partial_2^{#2}\operatorname{` + name + `}\left[#3, #4\right]`
+		rows = append(rows, Row{Name: Slope + name, Params: "nmab", Fixed: 2, Orders: []string{"na", "mb"}, Value: value, Differential: "0", LaTeX: latex})
+	}
+	return rows
 }
 
 func unary(f func(float64) float64) func(Args) float64 {
@@ -100,4 +117,11 @@ func choose(a Args) float64 {
 		return a[1]
 	}
 	return a[2]
+}
+
+func either(a Args) float64 {
+	if a[0] <= 0 {
+		return a[2]
+	}
+	return choose(a)
 }

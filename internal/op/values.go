@@ -55,7 +55,7 @@ func logAddExp(a Args) float64 {
 // the terms of lgamma(a) + lgamma(b) − lgamma(a + b) would cancel.
 func logBeta(n int, a, b float64) float64 {
 	if n > 0 {
-		return -polygammaStep(n-1, a, b)
+		return -special.LogRising(n, a, b)
 	}
 	const stirlingFrom = 15
 	small, large := min(a, b), max(a, b)
@@ -65,25 +65,9 @@ func logBeta(n int, a, b float64) float64 {
 	if math.IsInf(large, 1) {
 		return math.Inf(-1)
 	}
-	shared := stirlingError(large) - stirlingError(a+b) - (large-0.5)*math.Log1p(small/large)
+	shared := special.StirlingError(0, large) - special.StirlingError(0, a+b) - (large-0.5)*math.Log1p(small/large)
 	if small < stirlingFrom {
 		return special.Lgamma(small) + small*(1-math.Log(a+b)) + shared
 	}
-	return stirlingError(small) + 0.5*math.Log(2*math.Pi/small) - small*math.Log1p(large/small) + shared
-}
-
-// stirlingError returns log Γ(x) − (x − ½) log x + x − ½ log 2π, for x ≥ 15.
-func stirlingError(x float64) float64 {
-	w := 1 / (x * x)
-	return (1.0/12 - w*(1.0/360-w*(1.0/1260-w*(1.0/1680-w*(1.0/1188-w*(691.0/360360)))))) / x
-}
-
-// polygammaStep returns ψₙ(x + h) − ψₙ(x); for a short step, as the three-point Gauss integral of ψₙ₊₁.
-func polygammaStep(n int, x, h float64) float64 {
-	if !(math.Abs(h)*float64(n+1) < x/100) {
-		return special.Polygamma(n, x+h) - special.Polygamma(n, x)
-	}
-	middle, reach := x+h/2, h/2*math.Sqrt(0.6)
-	sides := special.Polygamma(n+1, middle-reach) + special.Polygamma(n+1, middle+reach)
-	return h * (5*sides + 8*special.Polygamma(n+1, middle)) / 18
+	return special.StirlingError(0, small) + 0.5*math.Log(2*math.Pi/small) - small*math.Log1p(large/small) + shared
 }

@@ -11,7 +11,6 @@ import (
 	"sync/atomic"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/graph"
 	"github.com/autoinfl/autoinfl/internal/op"
 )
 
@@ -30,6 +29,7 @@ type compiler struct {
 	initial  []float64 // of constants
 	numbered map[value]int
 	constant map[uint64]int
+	guarded  bool
 }
 
 var compilations atomic.Int64
@@ -37,11 +37,9 @@ var compilations atomic.Int64
 // Compilations counts the calls of [Compile], so that a test can show that programs are reused.
 func Compilations() int64 { return compilations.Load() }
 
-// Compile returns a program for the outputs. Each variable must be among the vectors, which have a
-// value for each row, or the scalars.
-func Compile(outputs []expr.Expr, vectors, scalars []string) (*Program, error) {
-	compilations.Add(1)
-	c := &compiler{numbered: map[value]int{}, constant: map[uint64]int{}}
+// translate takes the first form of each either if it is given their guards, and otherwise both.
+func translate(nodes, outputs, guards []expr.Expr, vectors, scalars []string) (*Program, error) {
+	c := &compiler{numbered: map[value]int{}, constant: map[uint64]int{}, guarded: guards != nil}
 	ids := map[expr.Expr]int{}
 	for i, name := range slices.Concat(vectors, scalars) {
 		if _, repeated := ids[expr.Var(name)]; repeated {
@@ -49,7 +47,7 @@ func Compile(outputs []expr.Expr, vectors, scalars []string) (*Program, error) {
 		}
 		ids[expr.Var(name)] = c.add(value{}, i < len(vectors), 0)
 	}
-	for _, e := range graph.Nodes(outputs...) {
+	for _, e := range nodes {
 		if _, known := ids[e]; known {
 			continue
 		}
@@ -58,11 +56,13 @@ func Compile(outputs []expr.Expr, vectors, scalars []string) (*Program, error) {
 		}
 		ids[e] = c.lower(e, ids)
 	}
-	results := make([]int, len(outputs))
-	for i, e := range outputs {
-		results[i] = ids[e]
+	var results []int
+	for _, e := range slices.Concat(outputs, guards) {
+		results = append(results, ids[e])
 	}
-	return c.schedule(results, len(vectors), len(scalars)), nil
+	p := c.schedule(results, len(vectors), len(scalars))
+	p.outputs, p.guards = p.outputs[:len(outputs)], p.outputs[len(outputs):]
+	return p, nil
 }
 
 func (c *compiler) add(v value, vector bool, initial float64) int {
@@ -104,6 +104,12 @@ func (c *compiler) lower(e expr.Expr, ids map[expr.Expr]int) int {
 		args[i] = ids[operand]
 	}
 	x := args[0]
+	if e.Op() == op.Either {
+		if c.guarded {
+			return args[1]
+		}
+		return c.emit(op.IfElse, c.emit(">", x, c.number(0)), args[1], args[2])
+	}
 	if row := op.Lookup(e.Op()); row.Binds == op.Sum || row.Binds == op.Product {
 		return c.arithmetic(row.Name, x, args[1])
 	}

@@ -15,6 +15,10 @@ type Runner struct {
 	registers [][]float64
 	outputs   [][]float64
 	filled    int // rows for which the broadcasts are up to date
+	rows      int
+
+	careful      *Runner
+	carefulIsSet bool // it has the present scalars
 }
 
 // Buffers returns count vectors of this length, each on cache lines of its own.
@@ -32,7 +36,7 @@ func Buffers(count, length int) [][]float64 {
 
 // NewRunner returns a workspace for up to this many rows, and at most [Batch], at a time.
 func (p *Program) NewRunner(rows int) *Runner {
-	r := &Runner{program: p, scalars: slices.Clone(p.initial), outputs: make([][]float64, len(p.outputs))}
+	r := &Runner{program: p, rows: rows, scalars: slices.Clone(p.initial), outputs: make([][]float64, len(p.outputs))}
 	r.registers = append(make([][]float64, p.vectors), Buffers(p.registers-p.vectors, min(rows, Batch))...)
 	r.SetScalars(make([]float64, p.scalars))
 	return r
@@ -50,7 +54,7 @@ func (r *Runner) SetScalars(values []float64) {
 		}
 		r.scalars[in.dst] = in.row.Value(args)
 	}
-	r.filled = 0
+	r.filled, r.carefulIsSet = 0, false
 }
 
 // Run computes the outputs for the first n entries of the inputs. They hold until the next call, and
@@ -83,6 +87,9 @@ func (r *Runner) Run(inputs [][]float64, n int) [][]float64 {
 		case elementwise:
 			r.eachElement(in, dst)
 		}
+	}
+	if n > 0 && !r.ordinary(n) {
+		return r.runCareful(inputs, n)
 	}
 	for i, register := range p.outputs {
 		r.outputs[i] = reg[register][:n]

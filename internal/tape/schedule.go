@@ -14,6 +14,8 @@ type Program struct {
 	broadcasts       []broadcast
 	registers        int
 	outputs          []int
+	guards           []int           // registers that must be positive for the outputs to hold
+	careful          func() *Program // for when they are not
 }
 
 type form int

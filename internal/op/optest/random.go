@@ -64,7 +64,7 @@ func Draw(random *rand.Rand, size int, keep func(*op.Row) bool) Graph {
 func Any(*op.Row) bool { return true }
 
 // Smooth keeps the operations that have no kink or jump.
-func Smooth(row *op.Row) bool { return !row.Kinked && row.Name != op.IfElse }
+func Smooth(row *op.Row) bool { return !row.Kinked && row.Name != op.IfElse && row.Name != op.Either }
 
 // Expr returns the graph's last step.
 func (g Graph) Expr() expr.Expr {
