@@ -1,6 +1,7 @@
 package chebyshev
 
 import (
+	"context"
 	"math"
 
 	"github.com/autoinfl/autoinfl/internal/kernel"
@@ -33,8 +34,9 @@ type group struct {
 }
 
 // Read sets values[m][i] for each of the first n points, at most [tape.Batch]. It returns the largest
-// relative error, and the points that the table does not serve. A nil table serves none.
-func (r *Reader) Read(t *Table, f Func, points, values [][]float64, n int) (err float64, missed []int) {
+// relative error, and the points that the table does not serve. A nil table serves none. Once the context
+// has ended, no more cells are fitted and their points are missed.
+func (r *Reader) Read(ctx context.Context, t *Table, f Func, points, values [][]float64, n int) (err float64, missed []int) {
 	const mostGroups = 64
 	r.missed = r.missed[:0]
 	if t != r.table || len(r.groups) > mostGroups {
@@ -45,12 +47,12 @@ func (r *Reader) Read(t *Table, f Func, points, values [][]float64, n int) (err 
 		if t != nil && t.dims == 1 && math.Abs(points[0][i]) < gridEdge-1 {
 			slot := int((points[0][i] + gridEdge) * slotsPerUnit)
 			if r.bySlot[slot] == 0 {
-				r.bySlot[slot] = r.cover(slot, f)
+				r.bySlot[slot] = r.cover(ctx, slot, f)
 			}
 			at = int(r.bySlot[slot]) - 1
 		}
 		if at < 0 {
-			if at = r.find(points, i, f); at < 0 {
+			if at = r.find(ctx, points, i, f); at < 0 {
 				r.missed = append(r.missed, i)
 				continue
 			}
@@ -66,9 +68,12 @@ func (r *Reader) Read(t *Table, f Func, points, values [][]float64, n int) (err 
 	return err, r.missed
 }
 
-func (r *Reader) cover(slot int, f Func) int16 {
+func (r *Reader) cover(ctx context.Context, slot int, f Func) int16 {
 	lo, hi := float64(slot)/slotsPerUnit-gridEdge, float64(slot+1)/slotsPerUnit-gridEdge
-	c := r.table.leaf([MostDims]float64{(lo + hi) / 2}, f)
+	c := r.table.leaf(ctx, [MostDims]float64{(lo + hi) / 2}, f)
+	if c == nil && ctx.Err() != nil {
+		return 0
+	}
 	if c == nil || c.lo[0] > lo || c.hi[0] < hi {
 		return -1
 	}
@@ -76,7 +81,7 @@ func (r *Reader) cover(slot int, f Func) int16 {
 }
 
 // find returns the group of point i, or −1.
-func (r *Reader) find(points [][]float64, i int, f Func) int {
+func (r *Reader) find(ctx context.Context, points [][]float64, i int, f Func) int {
 	if r.table == nil {
 		return -1
 	}
@@ -84,7 +89,7 @@ func (r *Reader) find(points [][]float64, i int, f Func) int {
 	for k, xs := range points[:r.table.dims] {
 		point[k] = xs[i]
 	}
-	if c := r.table.leaf(point, f); c != nil {
+	if c := r.table.leaf(ctx, point, f); c != nil {
 		return r.groupOf(c)
 	}
 	return -1

@@ -6,6 +6,7 @@
 package chebyshev
 
 import (
+	"context"
 	"math"
 	"sync"
 	"sync/atomic"
@@ -21,7 +22,7 @@ const Tolerance = 1e-10
 
 // Func sets values at a point, and for each the size against which its error counts. It returns their
 // relative error, and false where the function has no value.
-type Func func(point, values, sizes []float64) (noise float64, ok bool)
+type Func func(ctx context.Context, point, values, sizes []float64) (noise float64, ok bool)
 
 // Table holds the cells of one function. It is safe to share between goroutines.
 type Table struct {
@@ -42,7 +43,8 @@ func New(dims, width int) *Table {
 }
 
 type cell struct {
-	once   sync.Once
+	mutex  sync.Mutex
+	fitted atomic.Bool
 	lo, hi [MostDims]float64
 	depth  int
 
@@ -80,11 +82,15 @@ func (t *Table) root(point []float64) *cell {
 	return t.roots[index].Load()
 }
 
-// leaf returns the cell that serves a point, or nil if there is none.
-func (t *Table) leaf(point [MostDims]float64, f Func) *cell {
+// leaf returns the cell that serves a point, or nil if there is none or the context has ended.
+func (t *Table) leaf(ctx context.Context, point [MostDims]float64, f Func) *cell {
 	for c := t.root(point[:t.dims]); c != nil; {
-		c.once.Do(func() { t.fit(c, f) })
+		if !c.fitted.Load() {
+			t.fitOnce(ctx, c, f)
+		}
 		switch {
+		case !c.fitted.Load():
+			return nil
 		case c.terms != nil:
 			return c
 		case c.halves[0] != nil && point[c.axis] >= c.halves[0].hi[c.axis]:
@@ -109,16 +115,32 @@ var cosines = sync.OnceValue(func() *[nodes][nodes]float64 {
 	return &table
 })
 
-func (t *Table) fit(c *cell, f Func) {
+// fitOnce leaves the cell as it was if the context ends, so that a later caller fits it afresh.
+func (t *Table) fitOnce(ctx context.Context, c *cell, f Func) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.fitted.Load() {
+		return
+	}
 	count := nodes
 	if t.dims == 2 {
 		count *= nodes
 	}
-	coef, smallest, noise, ok := t.sample(c, f, count)
-	if !ok {
-		t.halve(c, c.depth%t.dims)
+	coef, smallest, noise, ok := t.sample(ctx, c, f, count)
+	switch {
+	case ctx.Err() != nil:
 		return
+	case ok:
+		t.fit(c, coef, smallest, noise)
+	default:
+		t.halve(c, c.depth%t.dims)
 	}
+	c.fitted.Store(true)
+}
+
+// fit turns a cell's samples into its series, or halves it if they do not settle.
+func (t *Table) fit(c *cell, coef, smallest []float64, noise float64) {
+	count := len(coef) / t.width
 	for k, stride := 0, 1; k < t.dims; k, stride = k+1, stride*nodes {
 		transform(coef, stride)
 	}
@@ -161,14 +183,17 @@ func (t *Table) fit(c *cell, f Func) {
 }
 
 // sample returns each value at each node, and the smallest size of each.
-func (t *Table) sample(c *cell, f Func, count int) (samples, smallest []float64, noise float64, ok bool) {
+func (t *Table) sample(ctx context.Context, c *cell, f Func, count int) (samples, smallest []float64, noise float64, ok bool) {
 	samples, smallest = make([]float64, t.width*count), make([]float64, t.width)
 	point, values, sizes := make([]float64, t.dims), make([]float64, t.width), make([]float64, t.width)
 	for at := range count {
 		for k, j := 0, at; k < t.dims; k, j = k+1, j/nodes {
 			point[k] = c.lo[k] + (c.hi[k]-c.lo[k])*(1+cosines()[1][j%nodes])/2
 		}
-		err, ok := f(point, values, sizes)
+		if ctx.Err() != nil {
+			return nil, nil, 0, false
+		}
+		err, ok := f(ctx, point, values, sizes)
 		if !ok || !dense.Finite(values...) {
 			return nil, nil, 0, false
 		}

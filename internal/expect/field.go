@@ -192,9 +192,8 @@ func (m *Mixture) Field(ctx context.Context, omegas [][]float64, layout *structu
 		shared.report.Merge(report)
 		return max(report.MetricError, report.ThirdError), err
 	}
-	// A cancelled pass must not be taken for a cell without values, so the table's passes run on.
-	function := func(point, values, sizes []float64) (float64, bool) {
-		noise, err := pool(context.WithoutCancel(ctx), point, values)
+	function := func(ctx context.Context, point, values, sizes []float64) (float64, bool) {
+		noise, err := pool(ctx, point, values)
 		d.sizes(sizes, values)
 		return noise, err == nil
 	}
@@ -213,7 +212,7 @@ func (m *Mixture) Field(ctx context.Context, omegas [][]float64, layout *structu
 			for a := range points {
 				points[a] = omegas[a][lo:]
 			}
-			_, missed := reader.Read(m.table, function, points, columns, count)
+			_, missed := reader.Read(ctx, m.table, function, points, columns, count)
 			for _, i := range missed {
 				for a := range point {
 					point[a] = points[a][i]
@@ -229,6 +228,9 @@ func (m *Mixture) Field(ctx context.Context, omegas [][]float64, layout *structu
 				columns[k] = columns[k][:count]
 			}
 			d.store(field, lo, columns)
+			if err := ctx.Err(); err != nil {
+				return err
+			}
 		}
 		return nil
 	})

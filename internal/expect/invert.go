@@ -51,7 +51,7 @@ func (v *Inverter) Draw(ctx context.Context, y []float64, random *rand.Rand) err
 		hi := min(lo+tape.Batch, len(y))
 		columns := keys.Run(lo, hi)
 		for i := range hi - lo {
-			d, err := v.distribution(w, columns, i)
+			d, err := v.distribution(ctx, w, columns, i)
 			if err != nil {
 				return v.plan.explain(err, lo+i)
 			}
@@ -65,7 +65,7 @@ func (v *Inverter) Draw(ctx context.Context, y []float64, random *rand.Rand) err
 	return nil
 }
 
-func (v *Inverter) distribution(w *worker, keys [][]float64, i int) (*distribution, error) {
+func (v *Inverter) distribution(ctx context.Context, w *worker, keys [][]float64, i int) (*distribution, error) {
 	const mostStored = 1 << 23 // numbers; later rows are integrated anew each time
 	w.text = w.text[:0]
 	for k, column := range keys {
@@ -75,7 +75,7 @@ func (v *Inverter) distribution(w *worker, keys [][]float64, i int) (*distributi
 		return d.(*distribution), nil
 	}
 	var logMass [1]float64
-	if _, err := w.integrator.moments(w.key, logMass[:]); err != nil {
+	if _, err := w.integrator.moments(ctx, w.key, logMass[:]); err != nil {
 		return nil, err
 	}
 	d := w.integrator.(*quadrature).distribution()

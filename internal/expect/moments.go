@@ -1,6 +1,7 @@
 package expect
 
 import (
+	"context"
 	"errors"
 	"math"
 
@@ -62,6 +63,7 @@ const overflowing, nearlyOverflowing = 1e100, 1e70
 
 // nodes holds the integrand at the points of a rule.
 type nodes struct {
+	ctx    context.Context // of the expectation being taken
 	d      shape
 	weight []float64
 	raw    [][]float64 // the log-density, the d scores and the d² second derivatives
@@ -94,6 +96,9 @@ func (n *nodes) resize(count int) {
 
 // prepare sets p, and takes the log-density to be −∞ where it is NaN.
 func (n *nodes) prepare() error {
+	if err := n.ctx.Err(); err != nil {
+		return err
+	}
 	log := n.raw[0]
 	n.peak, n.huge = math.Inf(-1), n.huge[:0]
 	for i, h := range log {
@@ -164,7 +169,7 @@ func (n *nodes) measure(moments []float64, lo, hi int, inspect func(at int, inte
 	}
 	integrate(0, p, 1)
 	g, t, e := moments[n.d.g():], moments[n.d.t():], moments[n.d.e():]
-	for a := range d {
+	for a := 0; a < d && n.ctx.Err() == nil; a++ {
 		kernel.Mul(one, p, score(a))
 		integrate(n.d.mean()+a, one, spread[a])
 		for b := range a + 1 {

@@ -1,6 +1,7 @@
 package expect
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -68,7 +69,8 @@ func newMonteCarlo(f *integrand, d shape, sampler *Sampler, uniforms *mat.Dense)
 	return m
 }
 
-func (m *monteCarlo) moments(key, moments []float64) (accuracy, error) {
+func (m *monteCarlo) moments(ctx context.Context, key, moments []float64) (accuracy, error) {
+	m.ctx = ctx
 	for _, runner := range [...]*tape.Runner{m.logs, m.values, m.points} {
 		runner.SetScalars(key)
 	}
@@ -89,6 +91,9 @@ func (m *monteCarlo) moments(key, moments []float64) (accuracy, error) {
 		m.measure(m.part, b*draws/batches, (b+1)*draws/batches, nil)
 		kernel.Sub(m.part, m.part, moments)
 		kernel.MulAdd(m.sum, m.part, m.part, m.sum)
+	}
+	if err := ctx.Err(); err != nil {
+		return accuracy{}, err
 	}
 	m.d.sizes(m.size, moments)
 	var a accuracy
@@ -117,6 +122,9 @@ func (m *monteCarlo) sample() {
 	}
 	draw := m.sampler.At(inputs)
 	for i := range m.logProposal {
+		if i%tape.Batch == 0 && m.ctx.Err() != nil {
+			return
+		}
 		draw(m.uniforms.RawRowView(i), y)
 		for k, value := range y {
 			m.x[k][i] = value
@@ -132,6 +140,9 @@ func (m *monteCarlo) weigh(runner *tape.Runner, draws int) error {
 		clear(statistic)
 	}
 	for lo := 0; lo < draws; lo += tape.Batch {
+		if err := m.ctx.Err(); err != nil {
+			return err
+		}
 		for k, x := range m.x {
 			m.inputs[k] = x[lo:]
 		}

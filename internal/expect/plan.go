@@ -63,8 +63,9 @@ type Plan struct {
 
 	table      atomic.Pointer[keyTable] // for the last values of the keys that do not vary
 	replicated struct {
-		once  sync.Once
-		table *keyTable
+		sync.Mutex
+		settled bool
+		table   *keyTable
 	}
 	edge atomic.Bool
 }

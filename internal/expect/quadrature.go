@@ -1,6 +1,7 @@
 package expect
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -89,7 +90,8 @@ func (q *quadrature) locate(key []float64) error {
 	return q.locator.find(q.marks, q.top)
 }
 
-func (q *quadrature) moments(key, moments []float64) (accuracy, error) {
+func (q *quadrature) moments(ctx context.Context, key, moments []float64) (accuracy, error) {
+	q.ctx = ctx
 	if err := q.locate(key); err != nil {
 		return accuracy{}, err
 	}
@@ -185,7 +187,7 @@ func (q *quadrature) assess(moments []float64) error {
 	count := len(q.panels) * panelNodes
 	q.resize(count)
 	q.x, q.excess = slices.Grow(q.x, max(0, count-len(q.x)))[:count], slices.Grow(q.excess, max(0, count-len(q.excess)))[:count]
-	for first := 0; first < len(q.panels); first++ {
+	for first := 0; first < len(q.panels) && q.ctx.Err() == nil; first++ {
 		last := first
 		for ; last < len(q.panels) && q.panels[last].stale && (last-first+1)*panelNodes <= tape.Batch; last++ {
 			q.place(last)
@@ -204,6 +206,9 @@ func (q *quadrature) assess(moments []float64) error {
 	}
 	q.survey()
 	q.measure(moments, 0, count, q.inspect)
+	if err := q.ctx.Err(); err != nil {
+		return err
+	}
 	if q.remoteShare > unacceptable || !dense.Finite(moments...) {
 		return q.divergence()
 	}

@@ -21,7 +21,7 @@ import (
 
 type integrator interface {
 	// moments is a function of the key alone, so that no result depends on the order of the rows.
-	moments(key, moments []float64) (accuracy, error)
+	moments(ctx context.Context, key, moments []float64) (accuracy, error)
 }
 
 // worker gives the moments of batches of rows, on one goroutine.
@@ -63,16 +63,16 @@ func (p *Plan) worker() *worker {
 	} else {
 		w.integrator = newQuadrature(p.integrand, p.d, p.density.Supports[0])
 	}
-	w.function = func(point, values, sizes []float64) (float64, bool) {
-		a, err := w.integrate(append(append(w.key[:0], point...), w.table.fixed...), values)
+	w.function = func(ctx context.Context, point, values, sizes []float64) (float64, bool) {
+		a, err := w.integrate(ctx, append(append(w.key[:0], point...), w.table.fixed...), values)
 		p.d.sizes(sizes, values)
 		return max(a.metric, a.third), err == nil
 	}
 	return w
 }
 
-func (w *worker) integrate(key, moments []float64) (accuracy, error) {
-	a, err := w.integrator.moments(key, moments)
+func (w *worker) integrate(ctx context.Context, key, moments []float64) (accuracy, error) {
+	a, err := w.integrator.moments(ctx, key, moments)
 	if a.edge {
 		w.plan.edge.Store(true)
 	}
@@ -80,7 +80,7 @@ func (w *worker) integrate(key, moments []float64) (accuracy, error) {
 }
 
 // direct returns the moments at one row's keys, taking each distinct expectation once.
-func (w *worker) direct(keys [][]float64, i, row int) (outcome, error) {
+func (w *worker) direct(ctx context.Context, keys [][]float64, i, row int) (outcome, error) {
 	w.text = w.text[:0]
 	for k, column := range keys {
 		w.key[k], w.text = column[i], binary.LittleEndian.AppendUint64(w.text, math.Float64bits(column[i]))
@@ -89,7 +89,7 @@ func (w *worker) direct(keys [][]float64, i, row int) (outcome, error) {
 	if !ok {
 		var err error
 		o.moments = make([]float64, w.plan.d.width())
-		if o.accuracy, err = w.integrate(w.key, o.moments); err != nil {
+		if o.accuracy, err = w.integrate(ctx, w.key, o.moments); err != nil {
 			return o, w.plan.explain(err, row)
 		}
 		if len(w.known)*len(o.moments) > 1<<18 {
@@ -119,7 +119,7 @@ func (w *worker) moments(ctx context.Context, outputs [][]float64, lo, hi int) (
 		w.views[m] = column[:hi-lo]
 	}
 	one := func(i int) error {
-		o, err := w.direct(outputs, i, lo+i)
+		o, err := w.direct(ctx, outputs, i, lo+i)
 		if err != nil {
 			return err
 		}
@@ -129,9 +129,9 @@ func (w *worker) moments(ctx context.Context, outputs [][]float64, lo, hi int) (
 		return ctx.Err()
 	}
 	if w.plan.integrand.varying == 0 {
-		return w.views, w.same(outputs, one)
+		return w.views, w.same(ctx, outputs, one)
 	}
-	for _, i := range w.interpolate(outputs, hi-lo) {
+	for _, i := range w.interpolate(ctx, outputs, hi-lo) {
 		if err := one(i); err != nil {
 			return nil, err
 		}
@@ -140,8 +140,8 @@ func (w *worker) moments(ctx context.Context, outputs [][]float64, lo, hi int) (
 }
 
 // same gives all rows the moments of the first.
-func (w *worker) same(outputs [][]float64, one func(int) error) (err error) {
-	if len(w.interpolate(outputs, 1)) > 0 {
+func (w *worker) same(ctx context.Context, outputs [][]float64, one func(int) error) (err error) {
+	if len(w.interpolate(ctx, outputs, 1)) > 0 {
 		err = one(0)
 	}
 	for _, column := range w.views {
@@ -150,12 +150,12 @@ func (w *worker) same(outputs [][]float64, one func(int) error) (err error) {
 	return err
 }
 
-func (w *worker) interpolate(keys [][]float64, n int) (missed []int) {
+func (w *worker) interpolate(ctx context.Context, keys [][]float64, n int) (missed []int) {
 	var table *chebyshev.Table
 	if w.table != nil {
 		table = w.table.Table
 	}
-	err, missed := w.reader.Read(table, w.function, keys, w.columns, n)
+	err, missed := w.reader.Read(ctx, table, w.function, keys, w.columns, n)
 	w.report.Merge(likelihood.Report{MetricError: err, ThirdError: err})
 	return missed
 }
@@ -200,7 +200,7 @@ type taker func(w *worker, sum []float64, lo int, columns [][]float64)
 
 // each calls take with each batch, on all cores, and adds up its sums in total.
 func (p *Plan) each(ctx context.Context, in *space.Inputs, use likelihood.Use, total []float64, take taker) (likelihood.Report, error) {
-	table, grain := p.chooseTable(in, use), design.Grain
+	table, grain := p.chooseTable(ctx, in, use), design.Grain
 	if p.integrand != nil && p.integrand.varying > 0 && table == nil && use != likelihood.Replicates {
 		grain = 8
 	}
@@ -224,7 +224,7 @@ func (p *Plan) segment(ctx context.Context, in *space.Inputs, table *keyTable, s
 	defer p.workers.Put(w)
 	defer cursor.Close()
 	w.table, w.report.Method = table, p.method
-	for lo := from; lo < to; lo += p.batch() {
+	for lo := from; lo < to && ctx.Err() == nil; lo += p.batch() {
 		hi := min(lo+p.batch(), to)
 		columns, err := w.moments(ctx, cursor.Run(lo, hi), lo, hi)
 		if err != nil {
@@ -237,13 +237,18 @@ func (p *Plan) segment(ctx context.Context, in *space.Inputs, table *keyTable, s
 }
 
 // chooseTable returns the table to interpolate in, or nil if rows are better integrated one by one.
-func (p *Plan) chooseTable(in *space.Inputs, use likelihood.Use) *keyTable {
+func (p *Plan) chooseTable(ctx context.Context, in *space.Inputs, use likelihood.Use) *keyTable {
 	f := p.integrand
 	if f == nil || !f.smooth || p.uniforms != nil || len(f.keys) == 0 {
 		return nil
 	}
 	if use == likelihood.Replicates && len(f.keys) <= chebyshev.MostDims {
-		p.replicated.once.Do(func() { p.replicated.table = p.verified(p.newTable(len(f.keys), nil), in) })
+		p.replicated.Lock()
+		defer p.replicated.Unlock()
+		if !p.replicated.settled {
+			p.replicated.table = p.verified(ctx, p.newTable(len(f.keys), nil), in)
+			p.replicated.settled = ctx.Err() == nil
+		}
 		return p.replicated.table
 	}
 	lookups := p.space.Rows()
@@ -264,7 +269,7 @@ func (p *Plan) chooseTable(in *space.Inputs, use likelihood.Use) *keyTable {
 		table = p.newTable(f.varying, fixed)
 		p.table.Store(table)
 	}
-	return p.verified(table, in)
+	return p.verified(ctx, table, in)
 }
 
 func (p *Plan) newTable(dims int, fixed []float64) *keyTable {
@@ -273,16 +278,16 @@ func (p *Plan) newTable(dims int, fixed []float64) *keyTable {
 
 // verified returns the table if it agrees with integration at a spread of real rows. Its own check
 // could miss a feature that lies between its nodes.
-func (p *Plan) verified(table *keyTable, in *space.Inputs) *keyTable {
+func (p *Plan) verified(ctx context.Context, table *keyTable, in *space.Inputs) *keyTable {
 	const probes = 16
-	err := parallel.Run(context.Background(), min(probes, p.space.Rows()), func(_, probe int) error {
+	err := parallel.Run(ctx, min(probes, p.space.Rows()), func(_, probe int) error {
 		w, cursor := p.worker(), p.program.Open(in)
 		defer p.workers.Put(w)
 		defer cursor.Close()
 		row := probe * p.space.Rows() / min(probes, p.space.Rows())
 		keys := cursor.Run(row, row+1)
-		o, err := w.direct(keys, 0, row)
-		if w.table = table; err != nil || len(w.interpolate(keys, 1)) > 0 {
+		o, err := w.direct(ctx, keys, 0, row)
+		if w.table = table; err != nil || len(w.interpolate(ctx, keys, 1)) > 0 {
 			return err
 		}
 		sizes := make([]float64, len(o.moments))
