@@ -3,6 +3,7 @@ package plots
 import (
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -27,16 +28,17 @@ func sans(size vg.Length) font.Font {
 	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
 }
 
-func newPlot(c *chart.Chart) *plot.Plot {
+func newFigure(c *chart.Chart, fonts *typecase) Figure {
 	p := plot.New()
 	// A program may have made LaTeX the default, which would interpret users' labels.
-	plain := text.Plain{Fonts: font.DefaultCache}
+	plain := lettering{text.Plain{Fonts: font.DefaultCache}, fonts, map[string]string{c.X.Label: c.X.StandIn, c.Y.Label: c.Y.StandIn}}
 	p.Title.Text, p.Title.Padding = c.Title, 6
 	p.Title.TextStyle.Font, p.Title.TextStyle.Handler = sans(titleSize), plain
 	setAxis(&p.X, &c.X, plain)
 	setAxis(&p.Y, &c.Y, plain)
-	p.Add(chartPlotter{c, text.Style{Font: sans(labelSize), XAlign: draw.XCenter, YAlign: draw.YCenter, Handler: plain}})
-	return p
+	drawable := func(label string) bool { return plain.drawable(label, sans(labelSize)) }
+	p.Add(chartPlotter{c, text.Style{Font: sans(labelSize), XAlign: draw.XCenter, YAlign: draw.YCenter, Handler: plain}, drawable})
+	return Figure{Name: c.Name, Plot: p, Undrawable: slices.DeleteFunc(c.Names(), drawable)}
 }
 
 func setAxis(axis *plot.Axis, from *chart.Axis, handler text.Handler) {
@@ -54,8 +56,9 @@ func setAxis(axis *plot.Axis, from *chart.Axis, handler text.Handler) {
 
 // chartPlotter draws a chart's layers and labels. It follows the plot's axes, which the caller may change.
 type chartPlotter struct {
-	chart *chart.Chart
-	label text.Style
+	chart    *chart.Chart
+	label    text.Style
+	drawable func(label string) bool
 }
 
 // Plot implements [plot.Plotter].
@@ -82,6 +85,9 @@ func (cp chartPlotter) Plot(canvas draw.Canvas, p *plot.Plot) {
 		Width: float64(size.X), Height: float64(size.Y), TextHeight: labelSize,
 		TextWidth: func(label string) float64 { return float64(cp.label.Width(label)) },
 		X:         p.X.Norm, Y: p.Y.Norm,
+	}
+	if !keepsText(canvas) {
+		frame.Drawable = cp.drawable
 	}
 	for _, label := range cp.chart.Labels(frame) {
 		style := cp.label

@@ -1,6 +1,7 @@
 package plots
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 
@@ -16,41 +17,16 @@ import (
 // where it cannot write temporary files.
 type outlinePDF struct {
 	*vgpdf.Canvas
-	buffer sfnt.Buffer
-	err    error
+	err error
 }
 
 // FillString implements [vg.Canvas].
 func (c *outlinePDF) FillString(face font.Face, at vg.Point, text string) {
-	unitsPerEm := fixed.Int26_6(face.Face.UnitsPerEm()) // asking for this size gives the font's own units
-	scale := face.Font.Size / vg.Length(unitsPerEm)
-	var path vg.Path
-	for _, r := range text {
-		index, err := face.Face.GlyphIndex(&c.buffer, r)
-		if c.failed(r, err) {
-			return
-		}
-		advance, err := face.Face.GlyphAdvance(&c.buffer, index, unitsPerEm, imagefont.HintingNone)
-		if c.failed(r, err) {
-			return
-		}
-		segments, err := face.Face.LoadGlyph(&c.buffer, index, unitsPerEm, nil)
-		if c.failed(r, err) {
-			return
-		}
-		path = appendOutline(path, segments, at, scale)
-		at.X += scale * vg.Length(advance)
-	}
+	path, err := outline(text, func(rune) *sfnt.Font { return face.Face }, face.Font.Size, at)
+	c.err = cmp.Or(c.err, err)
 	if len(path) > 0 {
 		c.Fill(path)
 	}
-}
-
-func (c *outlinePDF) failed(r rune, err error) bool {
-	if err != nil && c.err == nil {
-		c.err = fmt.Errorf("plots: drawing %q: %w", r, err)
-	}
-	return err != nil
 }
 
 // WriteTo implements [io.WriterTo].
@@ -59,6 +35,27 @@ func (c *outlinePDF) WriteTo(w io.Writer) (int64, error) {
 		return 0, c.err
 	}
 	return c.Canvas.WriteTo(w)
+}
+
+// unitsPerEm is the size at which a font answers in its own units.
+func unitsPerEm(f *sfnt.Font) fixed.Int26_6 { return fixed.Int26_6(f.UnitsPerEm()) }
+
+// outline returns the shape of a line of text, with each letter from its own font.
+func outline(text string, fontFor func(rune) *sfnt.Font, size vg.Length, at vg.Point) (path vg.Path, err error) {
+	var buffer sfnt.Buffer
+	for _, r := range text {
+		f := fontFor(r)
+		index, indexErr := f.GlyphIndex(&buffer, r)
+		advance, advanceErr := f.GlyphAdvance(&buffer, index, unitsPerEm(f), imagefont.HintingNone)
+		segments, segmentsErr := f.LoadGlyph(&buffer, index, unitsPerEm(f), nil)
+		if err := cmp.Or(indexErr, advanceErr, segmentsErr); err != nil {
+			return nil, fmt.Errorf("plots: drawing %q: %w", r, err)
+		}
+		scale := size / vg.Length(unitsPerEm(f))
+		path = appendOutline(path, segments, at, scale)
+		at.X += scale * vg.Length(advance)
+	}
+	return path, nil
 }
 
 func appendOutline(path vg.Path, segments sfnt.Segments, origin vg.Point, scale vg.Length) vg.Path {

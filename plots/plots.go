@@ -20,6 +20,10 @@ type Figure struct {
 	// Name is a safe file stem, such as "si-index".
 	Name string
 	Plot *plot.Plot
+	// Undrawable lists the labels that PNG and PDF cannot show, as no font on this computer has their
+	// letters or their script needs shaping, like Arabic. A point is then labelled with its position among
+	// the components or clusters, such as #6, and an axis with a general word.
+	Undrawable []string
 }
 
 // Figures returns those of these plots that apply to r, the index plot of its ranking measure first:
@@ -47,8 +51,9 @@ func Figures(r *autoinfl.Result) ([]Figure, error) {
 		return nil, fmt.Errorf("plots: %w", err)
 	}
 	figures := make([]Figure, len(charts))
+	fonts := newTypecase(fontDirectories())
 	for i, c := range charts {
-		figures[i] = Figure{Name: c.Name, Plot: newPlot(c)}
+		figures[i] = newFigure(c, fonts)
 	}
 	return figures, nil
 }

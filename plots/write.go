@@ -18,8 +18,8 @@ const (
 )
 
 // Write draws the figure 5 inches wide and 3.25 high, in the format "svg", "png" (300 dots an inch) or
-// "pdf". PNG and PDF can show Latin, Greek and Cyrillic letters; labels in other scripts need SVG, which
-// uses the viewer's fonts.
+// "pdf". SVG keeps its labels as text, for the viewer's fonts. PNG and PDF take the letters that their
+// own font lacks, such as Chinese and Japanese, from the computer's fonts; see [Figure.Undrawable].
 func (f Figure) Write(w io.Writer, format string) error {
 	if f.Plot == nil {
 		return fmt.Errorf("plots: figure %q has no plot", f.Name)

@@ -80,7 +80,7 @@ func writeHead(p *page, fit *autoinfl.Summary) {
 	p.markup("<style>%s</style></head><body><main><header>", pageStyle)
 	p.element("h1", "Local influence")
 	p.element("code", modelText(fit, 240))
-	p.paragraphs(fitSentence(fit))
+	p.paragraphs(fitSentence(fit), successSentence(fit))
 	p.markup("</header>")
 }
 
@@ -112,8 +112,11 @@ func writeScheme(p *page, r *autoinfl.Result, charts []*chart.Chart) {
 	if r.Calibration != nil {
 		p.paragraphs(calibrationSentence(r))
 	}
-	p.markup(`<p class="key"><span class="diamond"></span> stands out <span class="dot"></span> does not` +
-		`<span class="screen">Point at or tap a point to name it.</span></p><div class="plots">`)
+	p.markup(`<p class="key">`)
+	if undecided(r) == "" {
+		p.markup(`<span class="diamond"></span> stands out <span class="dot"></span> does not`)
+	}
+	p.markup(`<span class="screen">Point at or tap a point to name it.</span></p><div class="plots">`)
 	for _, c := range charts {
 		p.plot(c)
 	}

@@ -2,6 +2,8 @@ package report
 
 import (
 	"io"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -13,7 +15,7 @@ const schema = 1
 
 // JSON writes one object whose numbers read back exactly.
 //
-// The fit gives schema, model, family, n, clusters, loglik, theta, se, variance_parameters and
+// The fit gives schema, model, family, success, n, clusters, loglik, theta, se, variance_parameters and
 // held_parameters. A scheme gives scheme, objective, geometry, warnings, first_order, fi_max,
 // eigenvalues, repeated_eigenvalue, unit, component_count, stand_outs, deletion, walk, calibration and
 // components, an object of equally long arrays. What a result lacks is left out, and the numbers of a
@@ -45,6 +47,13 @@ func JSON(w io.Writer, o Options, results ...*autoinfl.Result) error {
 func encodeFit(e *encoder, fit *autoinfl.Summary) {
 	e.key("model").string(fit.Model)
 	e.key("family").string(fit.Family)
+	if len(fit.Success) > 0 {
+		e.key("success").object(func() {
+			for _, response := range slices.Sorted(maps.Keys(fit.Success)) {
+				e.key(response).string(fit.Success[response])
+			}
+		})
+	}
 	e.key("n").int(fit.Rows)
 	e.key("clusters").int(fit.Clusters)
 	e.key("loglik").number(fit.LogLik)

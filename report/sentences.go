@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -74,6 +75,17 @@ func fitSentence(fit *autoinfl.Summary) string {
 	return text + "; log-likelihood " + present.Number(fit.LogLik, 6)
 }
 
+// successSentence says which level of a factor response the coefficients are about.
+func successSentence(fit *autoinfl.Summary) string {
+	responses := slices.Sorted(maps.Keys(fit.Success))
+	if len(responses) == 0 {
+		return ""
+	}
+	return "A success (1) is " + series(len(responses), namesListed, func(i int) string {
+		return safetext.Shorten(responses[i], present.LabelWidth) + ` = "` + safetext.Shorten(fit.Success[responses[i]], present.LabelWidth) + `"`
+	}) + "."
+}
+
 var parameterGroups = map[string]string{
 	"likelihood displacement of coef":     "likelihood displacement of the coefficients",
 	"likelihood displacement of variance": "likelihood displacement of the variance parameters",
@@ -108,6 +120,9 @@ func verdictSentences(r *autoinfl.Result) []string {
 	case autoinfl.Appropriate:
 		verdict = fmt.Sprintf("The perturbation is appropriate: it disturbs every %s equally and independently (G = %s I).",
 			present.Noun(c), present.Number(c.G[0], 4))
+		if c.Len() == 1 {
+			verdict = fmt.Sprintf("The perturbation has a single component (g = %s), so there is no balance between components to judge.", present.Number(c.G[0], 4))
+		}
 	case autoinfl.Singular:
 		verdict = singularSentence(r)
 	default:
@@ -181,55 +196,6 @@ func directionSentences(r *autoinfl.Result) []string {
 		sentences = append(sentences, text+".")
 	}
 	return sentences
-}
-
-func standOutSentence(r *autoinfl.Result) string {
-	c, indices := &r.Components, r.StandOuts.Indices
-	switch n := len(indices); {
-	case n == 0:
-		return "No " + present.Noun(c) + " stands out."
-	case n > namesListed:
-		return fmt.Sprintf("%s of the %s stand out, led by %s.", present.Integer(n),
-			present.Count(c.Len(), present.Noun(c)), componentSeries(c, indices[:5], namesListed))
-	}
-	return capital(componentSeries(c, indices, namesListed)) + agree(len(indices), " stands out.", " stand out.")
-}
-
-// crowdSentence keeps a long list of stand-outs from being taken for a long list of faults.
-func crowdSentence(r *autoinfl.Result) string {
-	if r.Calibration != nil || len(r.StandOuts.Indices) <= namesListed {
-		return ""
-	}
-	return "A rule of thumb marks a few per cent even of clean data, so look for a gap between the leaders and the rest."
-}
-
-// nearestSentence says how near a test that found nothing came.
-func nearestSentence(r *autoinfl.Result) string {
-	p := r.Components.PAdjusted
-	if len(p) == 0 || len(r.StandOuts.Indices) > 0 || slices.Min(p) == 1 {
-		return ""
-	}
-	i := slices.Index(p, slices.Min(p))
-	return fmt.Sprintf("The nearest is %s, with an adjusted p of %s.", componentSeries(&r.Components, []int{i}, 1), present.Number(p[i], 2))
-}
-
-func ruleSentence(r *autoinfl.Result) string {
-	s := &r.StandOuts
-	if r.Calibration != nil {
-		return fmt.Sprintf("The rule for standing out, applied to %s: %s", s.Measure, fullStop(s.Rule))
-	}
-	return fmt.Sprintf("The rule for standing out: %s %s, here above %s. It is a rule of thumb, not a test.",
-		s.Measure, s.Rule, present.Number(s.Threshold, 4))
-}
-
-func calibrationSentence(r *autoinfl.Result) string {
-	c, noun := r.Calibration, present.Noun(&r.Components)
-	text := fmt.Sprintf("The p-values come from %s simulated from the fitted model (seed %d)", present.Count(c.Replicates, "data set"), c.Seed)
-	if c.Failed > 0 {
-		text += fmt.Sprintf(", of which %s could not be analysed and %s left out", present.Integer(c.Failed), agree(c.Failed, "was", "were"))
-	}
-	return fmt.Sprintf("%s. A small p says that a %s is more influential than the model itself would make it at this design; "+
-		"the adjusted p allows for having looked at every %s.", text, noun, noun)
 }
 
 // deletedUnit returns what a deletion leaves out. In a clustered model that is a row if rows are perturbed.

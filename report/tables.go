@@ -213,10 +213,7 @@ func comparisonTable(results []*autoinfl.Result) table {
 	for _, r := range results {
 		c := &r.Components
 		standsOut, top := present.StandsOut(r), r.Top(len(places))
-		summary := []string{
-			string(r.Geometry.Verdict), r.StandOuts.Measure,
-			present.Integer(len(r.StandOuts.Indices)) + " of " + present.Count(c.Len(), present.Noun(c)),
-		}
+		summary := []string{string(r.Geometry.Verdict), r.StandOuts.Measure, standOutCount(r)}
 		t.columns = append(t.columns, column{title: r.Scheme, cells: append(summary, cells(len(places), func(k int) string {
 			switch {
 			case k >= len(top):

@@ -5,16 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/plots"
+	"github.com/autoinfl/autoinfl/model"
 	"github.com/autoinfl/autoinfl/report"
+	"github.com/autoinfl/autoinfl/schemes"
 	"github.com/autoinfl/autoinfl/table/load"
 )
 
@@ -81,7 +80,7 @@ func (f *analyzeFlags) registerReading(command *cobra.Command) {
 	flags.StringVar(&o.Encoding, "encoding", "", "the file's `ENCODING`, such as windows-1250 (default: detected)")
 	choiceFlag(command, &o.DateOrder, "date-order", "the order in dates such as 01/02/03", "dmy", "mdy", "ymd")
 	flags.IntVar(&o.Skip, "skip", 0, "the `N` lines above the header (default: detected)")
-	flags.StringSliceVar(&o.TextColumns, "text-columns", nil, "`COLUMNS` that are factors, whatever their cells look like")
+	flags.Var(columnList{&o.TextColumns}, "text-columns", "`COLUMNS` that are factors, whatever their cells look like")
 	flags.StringArrayVar(&o.Missing, "missing", nil, "another `MARK` of a missing value, such as -999")
 }
 
@@ -102,17 +101,25 @@ func (f *analyzeFlags) options(command *cobra.Command) ([]autoinfl.Option, error
 	if estimates != nil {
 		options = append(options, autoinfl.Estimates(byName(estimates)))
 	}
-	_, goalErr := f.goal(command, []string{f.objective})
+	_, goalErr := f.goal(command, []autoinfl.Parameter{{Name: f.objective}})
 	return options, cmp.Or(err, goalErr, f.reading.Validate(), only(command, f.plots != "", "with --plots", "plot-format"))
+}
+
+// describe returns the model and the schemes. What a name means can depend on the table's columns, so
+// it is called without them to find wrong usage early, and again with them.
+func (f *analyzeFlags) describe(command *cobra.Command, columns []string) (model.Model, []schemes.Scheme, error) {
+	f.header = columns
+	m, err := f.model(command, columns)
+	if err != nil {
+		return nil, nil, err
+	}
+	list, err := f.list(command, m)
+	return m, list, err
 }
 
 func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 	ctx := command.Context()
-	m, err := f.model(command)
-	if err != nil {
-		return err
-	}
-	list, err := f.list(command, m)
+	_, _, err := f.describe(command, nil)
 	options, optionsErr := f.options(command)
 	if err = cmp.Or(err, optionsErr); err != nil {
 		return err
@@ -130,6 +137,10 @@ func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 	if err != nil {
 		return failed(err)
 	}
+	m, list, err := f.describe(command, data.Names())
+	if err != nil {
+		return err
+	}
 	bar := newProgress(command.ErrOrStderr())
 	defer bar.clear()
 	fitted, err := abandonable(ctx, func() (*autoinfl.Fitted, error) {
@@ -139,14 +150,11 @@ func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 		return failed(err)
 	}
 	explained := func(err error) error { return withWarnings(err, fitted.Warnings()) }
-	var parameters []string
-	for _, p := range fitted.Summary().Parameters {
-		parameters = append(parameters, p.Name)
-	}
-	objective, err := f.goal(command, parameters)
+	objective, err := f.goal(command, fitted.Summary().Parameters)
 	if err != nil {
 		return explained(err)
 	}
+	ofFlags := f.hiddenPi(data.Names())
 	results := make([]*autoinfl.Result, len(list))
 	for i, scheme := range list {
 		if results[i], err = fitted.Analyze(ctx, scheme, autoinfl.Objective(objective)); err != nil {
@@ -156,9 +164,10 @@ func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 			return failed(explained(err))
 		}
 		results[i].Fit.Model = cmp.Or(f.logPDF, results[i].Fit.Model) // as typed, not as simplified
+		results[i].Warnings = slices.Concat(ofFlags, results[i].Warnings)
 	}
 	bar.clear()
-	printWarnings(command, len(fitted.Warnings()), results)
+	printWarnings(command, len(ofFlags)+len(fitted.Warnings()), results)
 	return failed(f.write(command, out, results))
 }
 
@@ -173,52 +182,6 @@ func printWarnings(command *cobra.Command, ofFit int, results []*autoinfl.Result
 			}
 		}
 	}
-}
-
-func (f *analyzeFlags) write(command *cobra.Command, out *outputs, results []*autoinfl.Result) error {
-	options := report.Options{Top: f.top, Command: f.commandLine}
-	result := func(w io.Writer) error { return find(writers, f.format)(w, options, results...) }
-	if f.html != "" {
-		if err := out.write(f.html, func(w io.Writer) error { return report.HTML(w, options, results...) }); err != nil {
-			return err
-		}
-	}
-	for i := 0; f.plots != "" && i < len(results); i++ {
-		prefix := ""
-		if len(results) > 1 {
-			prefix = strings.Trim(regexp.MustCompile(`[^a-z0-9]+`).ReplaceAllString(results[i].Scheme, "-"), "-") + "-"
-		}
-		if err := f.writePlots(out, prefix, results[i]); err != nil {
-			return err
-		}
-	}
-	if f.output == "" {
-		// The files are safe first, as a reader such as head may end the process.
-		if err := out.commit(); err != nil {
-			return err
-		}
-		return result(out.watch(command.OutOrStdout()))
-	}
-	if err := out.write(f.output, result); err != nil {
-		return err
-	}
-	return out.commit()
-}
-
-func (f *analyzeFlags) writePlots(out *outputs, prefix string, r *autoinfl.Result) error {
-	figures, err := plots.Figures(r)
-	for _, figure := range figures {
-		for _, format := range slices.Compact(slices.Sorted(slices.Values(f.plotFormats))) {
-			path := filepath.Join(f.plots, prefix+figure.Name+"."+format)
-			if err := out.reserve(path); err != nil {
-				return err
-			}
-			if err := out.write(path, func(w io.Writer) error { return figure.Write(w, format) }); err != nil {
-				return err
-			}
-		}
-	}
-	return err
 }
 
 // shellWords joins words so that a POSIX shell splits them again.

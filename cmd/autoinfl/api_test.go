@@ -47,7 +47,7 @@ func jsonFields(path string, value any) (lines []string) {
 	switch v := value.(type) {
 	case map[string]any:
 		for key, entry := range v {
-			if slices.Contains([]string{".theta", ".se", ".shifts"}, filepath.Ext(path)) {
+			if slices.Contains([]string{".theta", ".se", ".shifts", ".success"}, filepath.Ext(path)) {
 				key = "NAME"
 			}
 			lines = append(lines, jsonFields(path+"."+key, entry)...)

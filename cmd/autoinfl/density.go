@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/autoinfl/autoinfl/geometry"
+	"github.com/autoinfl/autoinfl/internal/namelist"
 	"github.com/autoinfl/autoinfl/model"
 )
 
@@ -59,27 +60,42 @@ func (f *densityFlags) parameters() (list []model.Param, err error) {
 	return list, err
 }
 
-func (f *densityFlags) density() (d model.Density, err error) {
-	names, kinds := splitList(f.responses...), splitList(f.supports...)
+// declared returns the names of the responses, parameters and ω. Their errors are found where they are read.
+func (f *densityFlags) declared() []string {
+	params, _ := assignments("param", f.params)
+	omegas, _ := assignments("omega", f.omegas)
+	return slices.Concat(splitList(f.responses...), namesOf(params), namesOf(omegas))
+}
+
+// density returns the model, in which these names are variables.
+func (f *densityFlags) density(variables []string) (d model.Density, err error) {
 	switch {
-	case f.logPDF == "" || names == nil:
+	case f.logPDF == "" || splitList(f.responses...) == nil:
 		return d, errors.New("a density needs --logpdf and --response")
 	case f.draws < 0:
 		return d, errors.New("--draws must not be negative")
-	case len(kinds) <= 1:
-		kinds = slices.Repeat([]string{append(kinds, "real")[0]}, len(names))
-	case len(kinds) != len(names):
-		return d, fmt.Errorf("there are %d responses but %d supports", len(names), len(kinds))
 	}
-	for i, name := range names {
-		if err := among(kinds[i], supports); err != nil {
-			return d, fmt.Errorf("--support %q: %w", kinds[i], err)
-		}
-		d.Responses = append(d.Responses, model.Response{Name: name, Support: model.Support(slices.Index(supports, kinds[i]))})
+	if d.LogPDF, err = expression("logpdf", f.logPDF, variables); err != nil {
+		return d, err
 	}
 	var errs [3]error
-	d.LogPDF, errs[0] = expression("logpdf", f.logPDF)
+	d.Responses, errs[0] = responses(namelist.Split(d.LogPDF.Vars(), f.responses...), splitList(f.supports...))
 	d.Omegas, errs[1] = omegas("omega", f.omegas, model.PerUnit)
 	d.Params, errs[2] = f.parameters()
 	return d, cmp.Or(errs[:]...)
+}
+
+func responses(names, kinds []string) (list []model.Response, err error) {
+	if len(kinds) <= 1 {
+		kinds = slices.Repeat([]string{append(kinds, "real")[0]}, len(names))
+	} else if len(kinds) != len(names) {
+		return nil, fmt.Errorf("there are %d responses but %d supports", len(names), len(kinds))
+	}
+	for i, name := range names {
+		if err := among(kinds[i], supports); err != nil {
+			return nil, fmt.Errorf("--support %q: %w", kinds[i], err)
+		}
+		list = append(list, model.Response{Name: name, Support: model.Support(slices.Index(supports, kinds[i]))})
+	}
+	return list, nil
 }

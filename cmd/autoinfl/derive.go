@@ -12,6 +12,7 @@ import (
 	"github.com/autoinfl/autoinfl/ad"
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/dense"
+	"github.com/autoinfl/autoinfl/internal/namelist"
 	"github.com/autoinfl/autoinfl/internal/safetext"
 	"github.com/autoinfl/autoinfl/internal/suggest"
 )
@@ -34,17 +35,18 @@ func deriveCommand() *cobra.Command {
   autoinfl derive --expr '-log(s) - ((y - m)/s)^2/2' --wrt m,s --latex`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			e, err := expression("expr", text)
 			point, pointErr := assignments("at", at)
+			e, err := expression("expr", text, append(splitList(wrt...), namesOf(point)...))
 			if err = cmp.Or(err, pointErr); err != nil || text == "" {
 				return cmp.Or(err, errors.New("derive needs --expr"))
 			}
-			for _, name := range splitList(wrt...) {
+			variables := namelist.Split(e.Vars(), wrt...)
+			for _, name := range variables {
 				if !slices.Contains(e.Vars(), name) {
 					warn(command, fmt.Sprintf("the expression does not depend on %q%s", name, suggest.Hint(name, e.Vars())))
 				}
 			}
-			derivative, err := ad.Derivative(e, splitList(wrt...)...)
+			derivative, err := ad.Derivative(e, variables...)
 			if err != nil {
 				return failed(err)
 			}

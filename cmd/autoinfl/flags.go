@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -12,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/namelist"
 	"github.com/autoinfl/autoinfl/internal/suggest"
 )
 
@@ -45,35 +47,26 @@ func complete(command *cobra.Command, flag string, words []string) {
 	cobra.CheckErr(command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)))
 }
 
-// splitList cuts at the commas that are outside parentheses and backquotes.
-func splitList(lists ...string) (items []string) {
-	for _, list := range lists {
-		depth, quoted, start := 0, false, 0
-		for i, r := range list + "," {
-			switch {
-			case r == '`':
-				quoted = !quoted
-			case r == '(' && !quoted:
-				depth++
-			case r == ')' && !quoted:
-				depth--
-			case r == ',' && (depth <= 0 && !quoted || i == len(list)):
-				if item := unquote(list[start:i]); item != "" {
-					items = append(items, item)
-				}
-				start = i + 1
-			}
-		}
-	}
-	return items
+// splitList cuts lists whose items are not names.
+func splitList(lists ...string) []string { return namelist.Split(nil, lists...) }
+
+// columnList gathers lists of columns for the reader, which alone can cut them, as it knows the header.
+type columnList struct {
+	entries *[]string
 }
 
-func unquote(name string) string {
-	name = strings.TrimSpace(name)
-	if len(name) > 2 && name[0] == '`' && strings.Index(name[1:], "`") == len(name)-2 {
-		return name[1 : len(name)-1]
+func (c columnList) String() string { return "[" + strings.Join(*c.entries, " ") + "]" }
+func (c columnList) Type() string   { return "stringSlice" }
+
+func (c columnList) Set(list string) error {
+	if strings.Contains(list, `"`) {
+		if names, err := csv.NewReader(strings.NewReader(list)).Read(); err == nil {
+			*c.entries = append(*c.entries, names...)
+			return nil
+		}
 	}
-	return name
+	*c.entries = append(*c.entries, list+",") // with the comma it is a list, even if a column has its name
+	return nil
 }
 
 // number reads a number, or an expression without variables such as 1/3 or log(2).
@@ -106,15 +99,31 @@ type assignment struct {
 	value float64
 }
 
+// cutValue cuts NAME=VALUE at the last "=", as a name may hold others.
+func cutValue(item string) (name, value string, found bool) {
+	at := strings.LastIndex(item, "=")
+	if at < 0 {
+		return "", "", false
+	}
+	name = namelist.Unquote(item[:at])
+	return name, item[at+1:], name != ""
+}
+
+func isAssignment(item string) bool {
+	_, value, found := cutValue(item)
+	_, err := number("", value)
+	return found && err == nil
+}
+
 // assignments reads NAME=VALUE, repeated or joined by commas.
 func assignments(flag string, lists []string) (read []assignment, err error) {
-	for _, item := range splitList(lists...) {
-		at := strings.LastIndex(item, "=")
-		if at <= 0 || unquote(item[:at]) == "" {
+	for _, item := range namelist.SplitAfter(isAssignment, lists...) {
+		name, value, found := cutValue(item)
+		if !found {
 			return nil, fmt.Errorf("--%s takes NAME=VALUE, not %q", flag, item)
 		}
-		a := assignment{name: unquote(item[:at])}
-		if a.value, err = number(flag, item[at+1:]); err != nil {
+		a := assignment{name: name}
+		if a.value, err = number(flag, value); err != nil {
 			return nil, err
 		}
 		if math.IsInf(a.value, 0) {
@@ -128,6 +137,13 @@ func assignments(flag string, lists []string) (read []assignment, err error) {
 	return read, nil
 }
 
+func namesOf(read []assignment) (names []string) {
+	for _, a := range read {
+		names = append(names, a.name)
+	}
+	return names
+}
+
 func byName(read []assignment) map[string]float64 {
 	values := map[string]float64{}
 	for _, a := range read {
@@ -136,12 +152,13 @@ func byName(read []assignment) map[string]float64 {
 	return values
 }
 
-// expression parses a flag's text. Empty text gives the zero expression.
-func expression(flag, text string) (expr.Expr, error) {
+// expression parses a flag's text, in which these names are variables. Empty text gives the zero
+// expression.
+func expression(flag, text string, names []string) (expr.Expr, error) {
 	if text == "" {
 		return expr.Expr{}, nil
 	}
-	e, err := expr.Parse(text)
+	e, err := expr.ParseWith(text, names)
 	if err != nil {
 		return e, fmt.Errorf("--%s: %w", flag, err)
 	}

@@ -11,10 +11,6 @@ import (
 	"github.com/autoinfl/autoinfl/internal/manual"
 )
 
-func TestListsKeepCommasInsideNames(t *testing.T) {
-	assert.Equal(t, []string{"a", "max(x, 1)", "b, c", "(d"}, splitList(" a,max(x, 1),,`b, c`", "(d"))
-}
-
 func TestValuesMayBeExpressions(t *testing.T) {
 	read, err := assignments("at", []string{"a=1/4,I(x==1)=-2^2"})
 	require.NoError(t, err)

@@ -34,7 +34,7 @@ func (f *manifoldFlags) register(command *cobra.Command) {
 
 // open returns the manifold and its geometry at the given point.
 func (f *manifoldFlags) open(command *cobra.Command) (*geometry.Manifold, *geometry.Point, error) {
-	d, err := f.density()
+	d, err := f.density(f.declared())
 	switch {
 	case err != nil:
 		return nil, nil, err

@@ -10,7 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/autoinfl/autoinfl"
+	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/formula"
+	"github.com/autoinfl/autoinfl/internal/namelist"
 	"github.com/autoinfl/autoinfl/model"
 )
 
@@ -91,18 +94,37 @@ func (f *modelFlags) check(command *cobra.Command) error {
 	)
 }
 
-func (f *modelFlags) model(command *cobra.Command) (model.Model, error) {
+// variables returns the names that the model's expressions may use.
+func (f *modelFlags) variables(columns []string) []string {
+	shared, _ := assignments("shared-omega", f.sharedOmegas) // an error is found where they are read
+	return slices.Concat(columns, f.declared(), namesOf(shared))
+}
+
+// hiddenPi warns if an expression's pi is not the constant, as whoever writes log(2*pi) may not expect.
+func (f *modelFlags) hiddenPi(columns []string) []autoinfl.Warning {
+	for _, text := range []string{f.logPDF, f.mean, f.variance, f.cor} {
+		constant, _ := expr.Parse(text) // text that is no expression is the same both ways
+		if variable, _ := expr.ParseWith(text, f.variables(columns)); variable != constant {
+			return []autoinfl.Warning{{Code: "pi-is-a-name", Message: "pi stands for the column, parameter or ω of that name, not for 3.14159…; " +
+				"if an expression needs both, write `pi` for the name and pi for the constant"}}
+		}
+	}
+	return nil
+}
+
+// model returns the model for a table with these columns.
+func (f *modelFlags) model(command *cobra.Command, columns []string) (model.Model, error) {
 	if err := f.check(command); err != nil {
 		return nil, err
 	}
 	if f.logPDF != "" {
-		return f.typed()
+		return f.typed(f.variables(columns))
 	}
-	if _, err := formula.Parse(f.formula); err != nil {
+	if _, err := formula.Parse(f.formula, "pi"); err != nil { // the data may turn out to have that column
 		return nil, fmt.Errorf("--model: %w", err)
 	}
 	if f.cluster+f.time+f.variance+f.cor+f.mean != "" {
-		return f.clustered()
+		return f.clustered(f.variables(columns))
 	}
 	m := model.Regression{Formula: f.formula, Family: find(families, f.family)(f.df)}
 	if f.link != "" {
@@ -111,42 +133,51 @@ func (f *modelFlags) model(command *cobra.Command) (model.Model, error) {
 	return m, nil
 }
 
-func (f *modelFlags) typed() (model.Model, error) {
-	d, err := f.density()
+func (f *modelFlags) typed(variables []string) (model.Model, error) {
+	d, err := f.density(variables)
 	shared, sharedErr := omegas("shared-omega", f.sharedOmegas, model.Shared)
 	if d.Omegas = append(d.Omegas, shared...); err == nil {
-		d.Mean, err = expression("mean", f.mean)
+		d.Mean, err = expression("mean", f.mean, variables)
 	}
 	return d, cmp.Or(err, sharedErr, f.bound(d.Params))
 }
 
-func (f *modelFlags) clustered() (model.Model, error) {
+func (f *modelFlags) clustered(variables []string) (model.Model, error) {
 	m := model.Clustered{Formula: f.formula, Cluster: f.cluster, Time: f.time}
 	var errs [4]error
 	if structure := model.Structure(strings.ToLower(f.cor)); structure == model.AR1 || structure == model.CompoundSymmetry {
 		m.Structure = structure
 	} else {
-		m.Correlation, errs[0] = expression("cor", f.cor)
+		m.Correlation, errs[0] = expression("cor", f.cor, variables)
 	}
-	m.Variance, errs[1] = expression("var", f.variance)
-	m.Mean, errs[2] = expression("mean", f.mean)
+	m.Variance, errs[1] = expression("var", f.variance, variables)
+	m.Mean, errs[2] = expression("mean", f.mean, variables)
 	m.Params, errs[3] = f.parameters()
 	return m, cmp.Or(cmp.Or(errs[:]...), f.bound(m.Params))
 }
 
+func isBound(item string) bool {
+	_, limits, _ := cutValue(item)
+	return strings.Contains(limits, ":")
+}
+
 // bound applies --positive and --bounds.
 func (f *modelFlags) bound(params []model.Param) error {
-	items := splitList(f.bounds...)
-	for _, name := range splitList(f.positive...) {
-		items = append(items, name+"=0:inf")
+	var names []string
+	for _, p := range params {
+		names = append(names, p.Name)
+	}
+	items := namelist.SplitAfter(isBound, f.bounds...)
+	for _, name := range namelist.Split(names, f.positive...) {
+		items = append(items, "`"+name+"`=0:inf")
 	}
 	for _, item := range items {
-		name, limits, _ := strings.Cut(item, "=")
+		name, limits, _ := cutValue(item)
 		low, high, ok := strings.Cut(limits, ":")
 		if !ok {
 			return fmt.Errorf("--bounds takes NAME=LOW:HIGH, not %q", item)
 		}
-		j := slices.IndexFunc(params, func(p model.Param) bool { return p.Name == unquote(name) })
+		j := slices.Index(names, name)
 		if j < 0 {
 			return fmt.Errorf("%q has bounds but no --param", name)
 		}

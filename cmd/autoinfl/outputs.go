@@ -7,37 +7,33 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"math/rand/v2"
+	"maps"
 	"os"
+	"os/signal"
 	"path/filepath"
 	"slices"
+	"syscall"
 )
 
-// outputs writes files whole or not at all. Each is drafted beside its destination, and all are moved
-// into place once all are complete.
+// outputs writes all its files whole, or none. Each is drafted beside its destination, and all are moved
+// into place once all are complete. Streams, which cannot be taken back, come last.
 type outputs struct {
 	ctx         context.Context
 	input       fs.FileInfo // may be nil
 	drafts      map[string]*draft
+	devices     map[string]*os.File // and pipes
+	streams     []stream
 	directories []string // that were made, outermost first
 }
 
-type draft struct {
-	device      *os.File // a device or a pipe, which is written directly; else nil
-	destination string
-	mode        fs.FileMode
-	temporary   string
-}
-
-func (d *draft) create() (*os.File, error) {
-	if d.device != nil {
-		return d.device, nil
-	}
-	return os.OpenFile(d.temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, d.mode)
+type stream struct {
+	name    string
+	to      io.Writer
+	content func(io.Writer) error
 }
 
 func newOutputs(ctx context.Context, input string, stdin io.Reader) *outputs {
-	o := &outputs{ctx: ctx, drafts: map[string]*draft{}}
+	o := &outputs{ctx: ctx, drafts: map[string]*draft{}, devices: map[string]*os.File{}}
 	if file, ok := stdin.(*os.File); ok && input == "-" {
 		o.input, _ = file.Stat() // without it there is nothing to protect
 	} else {
@@ -51,17 +47,17 @@ func (o *outputs) reserve(path string) error {
 	if path == "" {
 		return nil
 	}
-	d, err := o.open(path)
-	if err != nil {
+	if err := o.open(path); err != nil {
 		return cannotWrite(path, err)
 	}
-	o.drafts[path] = d
 	return nil
 }
 
 // cannotWrite names the user's path, not the draft's.
 func cannotWrite(path string, err error) error {
 	if inner, ok := errors.AsType[*fs.PathError](err); ok {
+		err = inner.Err
+	} else if inner, ok := errors.AsType[*os.LinkError](err); ok {
 		err = inner.Err
 	}
 	return fmt.Errorf("cannot write %q: %w", path, err)
@@ -79,41 +75,40 @@ func resolve(path string) (string, error) {
 	return filepath.Abs(filepath.Join(directory, filepath.Base(path)))
 }
 
-func (o *outputs) open(path string) (*draft, error) {
+func (o *outputs) open(path string) error {
 	twice := errors.New("it is named for two outputs")
-	if o.drafts[path] != nil {
-		return nil, twice
+	if o.drafts[path] != nil || o.devices[path] != nil {
+		return twice
 	}
-	mode := fs.FileMode(0o666)
-	if existing, err := os.Stat(path); err == nil {
-		if o.input != nil && existing.Mode().IsRegular() && os.SameFile(existing, o.input) {
-			return nil, errors.New("it is the input file")
+	old, err := os.Stat(path)
+	if err == nil {
+		if o.input != nil && old.Mode().IsRegular() && os.SameFile(old, o.input) {
+			return errors.New("it is the input file")
 		}
 		file, err := os.OpenFile(path, os.O_WRONLY, 0)
-		if err != nil || !existing.Mode().IsRegular() {
-			return &draft{device: file}, err
+		if err != nil {
+			return err
+		}
+		if !old.Mode().IsRegular() {
+			o.devices[path] = file
+			return nil
 		}
 		file.Close()
-		mode = existing.Mode().Perm()
 	} else if !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
+		return err
 	}
 	destination, err := resolve(path)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	for _, d := range o.drafts {
 		if d.destination == destination {
-			return nil, twice
+			return twice
 		}
 	}
-	d := &draft{destination: destination, mode: mode, temporary: filepath.Join(filepath.Dir(destination), fmt.Sprintf(".autoinfl-%016x.tmp", rand.Uint64()))}
+	o.drafts[path] = &draft{destination: destination, old: old, temporary: temporaryBeside(destination)}
 	// The draft is only tried now, so that a process killed during the work leaves nothing behind.
-	probe, err := d.create()
-	if err != nil {
-		return nil, err
-	}
-	return d, cmp.Or(probe.Close(), os.Remove(d.temporary))
+	return o.drafts[path].try()
 }
 
 // reserveDirectory makes a directory if need be, and checks that files can be written in it.
@@ -154,10 +149,13 @@ func (w watched) Write(p []byte) (int, error) {
 
 func (o *outputs) watch(w io.Writer) io.Writer { return watched{o.ctx, w} }
 
-// write fills the draft of a reserved path.
+// write fills the draft of a reserved path, or lines up the content for a device.
 func (o *outputs) write(path string, content func(io.Writer) error) error {
-	d := o.drafts[path]
-	file, err := d.create()
+	if device := o.devices[path]; device != nil {
+		o.stream(path, device, content)
+		return nil
+	}
+	file, err := o.drafts[path].create()
 	if err == nil {
 		err = cmp.Or(content(o.watch(file)), file.Close())
 	}
@@ -167,30 +165,44 @@ func (o *outputs) write(path string, content func(io.Writer) error) error {
 	return nil
 }
 
+// stream lines up content to be written once the files are in place.
+func (o *outputs) stream(name string, to io.Writer, content func(io.Writer) error) {
+	o.streams = append(o.streams, stream{name, to, content})
+}
+
+// commit moves the drafts into place and writes the streams. If it fails, discard takes the files back.
 func (o *outputs) commit() error {
 	if err := o.ctx.Err(); err != nil {
 		return err
 	}
-	for path, d := range o.drafts {
-		if d.device == nil {
-			if err := os.Rename(d.temporary, d.destination); err != nil {
-				return err
-			}
+	for _, path := range slices.Sorted(maps.Keys(o.drafts)) {
+		if err := o.drafts[path].place(); err != nil {
+			return cannotWrite(path, err)
 		}
-		delete(o.drafts, path)
 	}
-	o.directories = nil
+	// A reader such as head may stop early. That is no failure, and must not end the process half-way.
+	brokenPipe := make(chan os.Signal, 1)
+	signal.Notify(brokenPipe, syscall.SIGPIPE)
+	defer signal.Stop(brokenPipe)
+	for _, s := range o.streams {
+		if err := s.content(o.watch(s.to)); err != nil && !errors.Is(err, syscall.EPIPE) {
+			return cannotWrite(s.name, err)
+		}
+	}
+	for _, d := range o.drafts {
+		d.keep()
+	}
+	o.drafts, o.directories = nil, nil
 	return nil
 }
 
-// discard removes whatever was not committed.
+// discard undoes whatever was not committed.
 func (o *outputs) discard() {
+	for _, device := range o.devices {
+		device.Close()
+	}
 	for _, d := range o.drafts {
-		if d.device != nil {
-			d.device.Close()
-		} else {
-			os.Remove(d.temporary)
-		}
+		d.undo()
 	}
 	for _, directory := range slices.Backward(o.directories) {
 		os.Remove(directory)

@@ -36,7 +36,7 @@ type slab struct {
 // NewGrid returns an empty grid. If it gets at most the expected rows, they are never copied.
 func NewGrid(s *Settings, layout *Layout, marks Marks, expected int) *Grid {
 	return &Grid{
-		settings: s, layout: layout, marks: marks, expected: expected,
+		settings: s.forHeader(layout.Names), layout: layout, marks: marks, expected: expected,
 		faults: map[int]error{}, remarks: map[int][]stored.Warning{}, declared: map[int]Declaration{},
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 // Axis is a linear scale. Min is below Max.
 type Axis struct {
+	StandIn  string // drawn in place of a label whose letters cannot be
 	Label    string
 	Min, Max float64
 	Ticks    []Tick

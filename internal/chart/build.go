@@ -127,7 +127,7 @@ func (b *builder) addComponents(c *Chart, kept []int, x, y []float64) {
 	}
 	var ordinary, standOuts []Point
 	add := func(i int, label string) {
-		p := Point{x[i], y[i], label, note(b.fullName(i), c.Y.Label, y[i])}
+		p := Point{X: x[i], Y: y[i], Label: label, StandIn: numbered(i), Note: note(b.fullName(i), c.Y.Label, y[i])}
 		if marked(i) {
 			standOuts = append(standOuts, p)
 		} else {

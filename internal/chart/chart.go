@@ -41,9 +41,10 @@ func (m Mark) Joined() bool { return m >= Hairline }
 
 // Point is a position in the data's own units.
 type Point struct {
-	X, Y  float64
-	Label string // drawn beside the point
-	Note  string // shown on hovering
+	X, Y    float64
+	Label   string // drawn beside the point
+	StandIn string // drawn in place of a label whose letters cannot be
+	Note    string // shown on hovering
 }
 
 // Apart from the greys, these are from Okabe and Ito's palette for colour-blind readers.

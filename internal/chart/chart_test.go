@@ -102,7 +102,7 @@ func TestStandOutsAreMarkedAndLabelled(t *testing.T) {
 	_, charts := build(t, r, autoinfl.Observations{})
 	c := charts["si-index"]
 	assert.Equal(t, []Point{
-		{6, r.Components.SI[5], "6", "row 6: SI 13.35"}, {7, r.Components.SI[6], "7", "row 7: SI 2.357"},
+		{6, r.Components.SI[5], "6", "#6", "row 6: SI 13.35"}, {7, r.Components.SI[6], "7", "#7", "row 7: SI 2.357"},
 	}, points(c, Diamonds))
 	assert.Len(t, points(c, Dots), 28)
 	assert.Equal(t, r.StandOuts.Threshold, points(c, DashedLine)[0].Y)

@@ -24,7 +24,7 @@ func (b *builder) responseCurves() (*Chart, error) {
 	return b.curves(&Chart{
 		Name: "cluster-curves", Title: "The most influential clusters",
 		Caption: "Their responses, among those of the other clusters in grey.",
-		Y:       Axis{Label: safetext.Shorten(cmp.Or(b.seen.ResponseName, "response"), present.LabelWidth)},
+		Y:       Axis{Label: safetext.Shorten(cmp.Or(b.seen.ResponseName, "response"), present.LabelWidth), StandIn: "response"},
 	}, b.seen.Response)
 }
 
@@ -47,6 +47,7 @@ func (b *builder) influenceCurves() (*Chart, error) {
 // curves draws y against time for each cluster, with the influential clusters in front.
 func (b *builder) curves(c *Chart, y []float64) (*Chart, error) {
 	c.X.Label = safetext.Shorten(cmp.Or(b.seen.TimeName, "position in the cluster"), present.LabelWidth)
+	c.X.StandIn = "time"
 	points, err := newCloud(c, b.seen.Time, y)
 	if err != nil {
 		return nil, err
@@ -85,7 +86,8 @@ func (b *builder) curves(c *Chart, y []float64) (*Chart, error) {
 				ordinary = append(ordinary, Point{X: curve[k].X, Y: curve[k].Y})
 			}
 		}
-		curve[labelPlace(curve, c.Y.fromZero)].Label = safetext.Shorten(b.seen.ClusterIDs[cluster], labelWidth)
+		named := &curve[labelPlace(curve, c.Y.fromZero)]
+		named.Label, named.StandIn = safetext.Shorten(b.seen.ClusterIDs[cluster], labelWidth), numbered(cluster)
 		c.add(Line, curveColors[rank], curve)
 		c.add(Dots, curveColors[rank], ordinary)
 		c.add(Diamonds, curveColors[rank], standOuts)

@@ -81,7 +81,7 @@ func (b *builder) index(c *Chart, values []float64, addBehind func(c *Chart, kep
 // addThreshold draws the threshold on each side of zero where the values come near it.
 func (b *builder) addThreshold(c *Chart) {
 	threshold := b.r.StandOuts.Threshold
-	if threshold == 0 || len(b.influence) < 2 {
+	if threshold == 0 || !present.CanStandOut(b.r) {
 		return
 	}
 	drawn := false

@@ -4,6 +4,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strconv"
 )
 
 // Frame is the area within a chart's axes, in the units of whatever draws it. Its y runs upwards.
@@ -12,6 +13,7 @@ type Frame struct {
 	TextHeight    float64
 	TextWidth     func(text string) float64
 	X, Y          func(v float64) float64 // how far along its axis a value lies, from 0 to 1
+	Drawable      func(text string) bool  // nil if every label is
 }
 
 // Label is text with its place in a Frame.
@@ -55,6 +57,9 @@ func (c *Chart) Labels(f Frame) []Label {
 			if x, y := f.X(p.X), f.Y(p.Y); p.Label == "" || min(x, y) < 0 || max(x, y) > 1 {
 				continue
 			}
+			if f.Drawable != nil && !f.Drawable(p.Label) {
+				p.Label = p.StandIn
+			}
 			place, cost := bestPlace(f.marker(p), f.TextWidth(p.Label)+f.TextHeight/4, f, obstacles)
 			if cost < tooCostly {
 				obstacles = append(obstacles, obstacle{place, tooCostly})
@@ -64,6 +69,22 @@ func (c *Chart) Labels(f Frame) []Label {
 	}
 	return labels
 }
+
+// Names returns the labels of the axes and the points, each once.
+func (c *Chart) Names() []string {
+	names := []string{c.X.Label, c.Y.Label}
+	for _, layer := range slices.Backward(c.Layers) {
+		for _, p := range layer.Points {
+			if p.Label != "" && !slices.Contains(names, p.Label) {
+				names = append(names, p.Label)
+			}
+		}
+	}
+	return names
+}
+
+// numbered is the stand-in for the label of the component or cluster with this index.
+func numbered(index int) string { return "#" + strconv.Itoa(index+1) }
 
 func (f Frame) marker(p Point) box {
 	return box{f.X(p.X) * f.Width, f.Y(p.Y) * f.Height, f.TextHeight / 4, f.TextHeight / 4}

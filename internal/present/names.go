@@ -46,6 +46,21 @@ func Measure(r *autoinfl.Result) string {
 	return "SI"
 }
 
+// Below these counts nothing can stand out. None of n values lies more than (n − 1)/√n standard
+// deviations above their mean, and no p-value from B replicates is below 1/(B + 1).
+const (
+	fewestComponents = 6
+	fewestReplicates = 19
+)
+
+// CanStandOut reports whether the rule for standing out could have marked anything.
+func CanStandOut(r *autoinfl.Result) bool {
+	if c := r.Calibration; c != nil {
+		return c.Replicates-c.Failed >= fewestReplicates
+	}
+	return r.Components.Len() >= fewestComponents
+}
+
 // StandsOut returns, for each component, whether it stands out.
 func StandsOut(r *autoinfl.Result) []bool {
 	marked := make([]bool, r.Components.Len())

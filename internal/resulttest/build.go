@@ -81,7 +81,7 @@ func Singular(n int) *autoinfl.Result {
 // Full returns a result for 30 rows in which every field is set, and in which refits both fail and flip.
 func Full() *autoinfl.Result {
 	r := Rows(30)
-	r.Fit.Clusters = 3
+	r.Fit.Clusters, r.Fit.Success = 3, map[string]string{"y": "cured"}
 	r.Fit.Parameters = append(r.Fit.Parameters, autoinfl.Parameter{Name: "sd(dose)", Variance: true, Held: true})
 	r.Scheme, r.Objective = "response", "dose"
 	r.Geometry.Verdict, r.Geometry.Diagonal, r.Geometry.RandomDesign = autoinfl.Rescaled, false, true
@@ -122,7 +122,7 @@ func Full() *autoinfl.Result {
 func Named(text string) *autoinfl.Result {
 	r := Full()
 	r.Fit.Model, r.Fit.Family, r.Scheme, r.Objective, r.Warnings[0].Message = text, text, text, text, text
-	r.Fit.Parameters[1].Name = text
+	r.Fit.Parameters[1].Name, r.Fit.Success = text, map[string]string{text: text}
 	r.Components.ID, r.Components.Omega, r.Components.Cluster = Cycle{text}, Cycle{text + "2"}, Cycle{text}
 	d := r.Confirmation.Deletions
 	d[0].IDs[0], d[0].Flips[0] = text, text

@@ -28,7 +28,8 @@ type Options struct {
 	DateOrder string
 	// Skip is the number of lines above the header.
 	Skip int
-	// TextColumns names columns that are factors, whatever their cells look like.
+	// TextColumns names columns that are factors, whatever their cells look like. An entry that is no
+	// column's name is read as a list with commas.
 	TextColumns []string
 	// Missing lists marks of a missing value beyond the usual ones, such as "-999".
 	Missing []string
