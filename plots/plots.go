@@ -30,7 +30,7 @@ type Figure struct {
 //
 //	fi-index          FI for each component, where ∇f ≠ 0
 //	si-index          SI for each component
-//	c-index           C for each component, in place of those two if G is singular
+//	c-index           C for each component, in place of those two if G is singular or was not derived
 //	hmax-index        the leading eigenvector
 //	c-against-si      Cook's curvature against SI
 //	g-against-fitted  gᵢᵢ against the row's fitted value

@@ -16,6 +16,9 @@ func findingSentence(r *autoinfl.Result) string {
 	if flat && loneCluster(r) {
 		return fmt.Sprintf("The %s perturbation moves all the data at once, and cannot show this.", r.Scheme)
 	}
+	if flat && slopeSentence(r) != "" {
+		return fmt.Sprintf("The %s perturbation does not bend %s.", r.Scheme, objectiveName(r))
+	}
 	if flat {
 		return fmt.Sprintf("The %s perturbation has no local effect on %s.", r.Scheme, objectiveName(r))
 	}

@@ -88,7 +88,7 @@ func writeFinding(p *page, results []*autoinfl.Result) {
 	p.markup(`<section id="finding">`)
 	for _, r := range results {
 		p.markup("<div><p><strong>%s</strong> %s</p>", safetext.Markup(standOutSentence(r)), safetext.Markup(findingSentence(r)))
-		p.paragraphs(crowdSentence(r), refitFinding(r))
+		p.paragraphs(slopeSentence(r), crowdSentence(r), refitFinding(r))
 		p.markup("</div>")
 	}
 	p.markup("</section>")
@@ -163,6 +163,7 @@ func writeFit(p *page, fit *autoinfl.Summary) {
 
 var meanings = [][2]string{
 	{"FI", "the squared slope of the objective, for a perturbation of unit size"},
+	{"gradient", "the slope of the objective, in the scheme's own units"},
 	{"SI", "the curvature of the objective, for a perturbation of unit size"},
 	{"SSI", "SI standardised to lie between −1 and 1"},
 	{"C", "Cook's normal curvature"},

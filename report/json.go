@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/autoinfl/autoinfl"
+	"github.com/autoinfl/autoinfl/internal/present"
 )
 
 // schema changes only if a field is removed or changes its meaning.
@@ -96,7 +97,7 @@ func encodeScheme(e *encoder, r *autoinfl.Result, top int) {
 	e.key("geometry").object(func() { encodeGeometry(e, &r.Geometry) })
 	encodeWarnings(e, r.Warnings)
 	e.key("first_order").bool(r.FirstOrder)
-	if r.Geometry.Verdict != autoinfl.Singular {
+	if present.HasInvariants(r) {
 		e.key("fi_max").number(r.FIMax)
 		e.key("eigenvalues").numbers(&listing{n: len(r.Eigenvalues)}, r.Eigenvalues)
 		e.key("repeated_eigenvalue").bool(r.RepeatedEigenvalue)
@@ -125,6 +126,9 @@ func encodeScheme(e *encoder, r *autoinfl.Result, top int) {
 
 func encodeGeometry(e *encoder, g *autoinfl.Geometry) {
 	e.key("verdict").string(string(g.Verdict))
+	if g.Verdict == autoinfl.None {
+		return
+	}
 	e.key("rank").int(g.Rank)
 	e.key("diagonal").bool(g.Diagonal)
 	if g.Redundant != nil {

@@ -75,6 +75,7 @@ func TestUnusableResultsAreRefused(t *testing.T) {
 		"no labelled components": {{}},
 		"different fits":         {resulttest.Rows(4), resulttest.Rows(5)},
 		"2 values of ssi":        broken(func(r *autoinfl.Result) { r.Components.SSI = []float64{1, 2} }),
+		"but no g":               broken(func(r *autoinfl.Result) { r.Components.G = nil }),
 		"stand-out 30":           broken(func(r *autoinfl.Result) { r.StandOuts.Indices = []int{30} }),
 		"0 shifts":               broken(func(r *autoinfl.Result) { r.Confirmation.Joint.Shifts = nil }),
 	} {

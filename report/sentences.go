@@ -117,6 +117,9 @@ func verdictSentences(r *autoinfl.Result) []string {
 	g, c := &r.Geometry, &r.Components
 	var verdict string
 	switch g.Verdict {
+	case autoinfl.None:
+		verdict = "The perturbation was not judged, as no geometry was derived. So there is no FI or SI, and nothing checks that it disturbs every " +
+			present.Noun(c) + " equally, which C and B take for granted."
 	case autoinfl.Appropriate:
 		verdict = fmt.Sprintf("The perturbation is appropriate: it disturbs every %s equally and independently (G = %s I).",
 			present.Noun(c), present.Number(c.G[0], 4))
@@ -181,8 +184,11 @@ func rankingSentence(r *autoinfl.Result, listed int) string {
 
 func directionSentences(r *autoinfl.Result) []string {
 	var sentences []string
-	if r.FirstOrder && r.Geometry.Verdict != autoinfl.Singular {
+	if r.FirstOrder && present.HasInvariants(r) {
 		sentences = append(sentences, "The largest FI in any direction is "+present.Number(r.FIMax, 4)+".")
+	}
+	if slope := slopeSentence(r); slope != "" {
+		sentences = append(sentences, slope)
 	}
 	if n := min(len(r.Eigenvalues), 5); n > 0 {
 		values := series(n, n, func(i int) string { return present.Number(r.Eigenvalues[i], 4) })
@@ -196,6 +202,22 @@ func directionSentences(r *autoinfl.Result) []string {
 		sentences = append(sentences, text+".")
 	}
 	return sentences
+}
+
+// slopeSentence names the steepest component where the ranking, for want of FI, ignores the slope.
+func slopeSentence(r *autoinfl.Result) string {
+	c := &r.Components
+	if !r.FirstOrder || present.HasInvariants(r) || c.Grad == nil {
+		return ""
+	}
+	steepest := 0
+	for i, slope := range c.Grad {
+		if math.Abs(slope) > math.Abs(c.Grad[steepest]) {
+			steepest = i
+		}
+	}
+	return fmt.Sprintf("The objective also has a slope, which C does not measure. It is steepest for %s, with a gradient of %s.",
+		componentSeries(c, []int{steepest}, 1), present.Number(c.Grad[steepest], 4))
 }
 
 // deletedUnit returns what a deletion leaves out. In a clustered model that is a row if rows are perturbed.

@@ -62,9 +62,8 @@ func TestTextCutsLongLists(t *testing.T) {
 	r.Confirmation = &autoinfl.Confirmation{Deletions: []autoinfl.Deletion{deletion}}
 	text := render(t, report.Text, report.Options{}, r)
 	assert.Less(t, strings.Count(text, "\n"), 80)
-	words := strings.Join(strings.Fields(text), " ")
 	for _, want := range []string{"x999 1.000", "976 more parameters", "2,000 of the 30,000 rows stand out", "x500", "-7.00", "996 more such changes"} {
-		assert.Contains(t, words, want)
+		assert.Contains(t, words(text), want)
 	}
 }
 
@@ -80,4 +79,42 @@ func TestTextNamesTheNearestWhenATestFindsNothing(t *testing.T) {
 	assert.NotContains(t, render(t, report.Text, report.Options{}, r), "nearest")
 	r.Components.PAdjusted[8] = 0.07
 	assert.Contains(t, render(t, report.Text, report.Options{}, r), "The nearest is row 9 (shift), with an adjusted p of 0.07.")
+}
+
+func words(text string) string { return strings.Join(strings.Fields(text), " ") }
+
+func TestAnEmptyListOfStandOutsIsNotAlwaysGoodNews(t *testing.T) {
+	oneCluster, fewReplicates := resulttest.Rows(1), resulttest.Full()
+	oneCluster.Fit.Clusters, oneCluster.Components.Unit = 1, "cluster"
+	fewReplicates.StandOuts.Indices, fewReplicates.Calibration.Replicates = nil, 20
+	for want, r := range map[string]*autoinfl.Result{
+		"There is only one row":       resulttest.Rows(1),
+		"There is only one cluster":   oneCluster,
+		"With only 5 rows":            resulttest.Rows(5),
+		"too few simulated data sets": fewReplicates,
+	} {
+		for _, write := range []writer{report.Text, report.HTML} {
+			text := words(render(t, write, report.Options{}, r, r))
+			assert.Contains(t, text, want)
+			assert.Contains(t, text, "cannot tell")
+			assert.NotRegexp(t, `No \w+ stands out`, text)
+		}
+	}
+	assert.NotContains(t, render(t, report.Text, report.Options{}, oneCluster), "is appropriate")
+	assert.Contains(t, render(t, report.Text, report.Options{}, resulttest.Rows(6)), "No row stands out.")
+}
+
+func TestWithoutGeometryOnlyWhatExistsIsShown(t *testing.T) {
+	r := resulttest.WithoutGeometry(30)
+	r.FirstOrder, r.Components.Grad[11] = true, -3
+	for _, write := range []writer{report.Text, report.HTML} {
+		text := words(render(t, write, report.Options{}, r))
+		assert.Contains(t, text, "The perturbation was not judged")
+		assert.Contains(t, text, "steepest for row 12, with a gradient of")
+		assert.NotContains(t, text, "largest FI")
+	}
+	document := strings.Join(strings.Fields(render(t, report.JSON, report.Options{}, r)), "")
+	assert.Contains(t, document, `"geometry":{"verdict":"none"}`)
+	assert.NotRegexp(t, `"(fi_max|eigenvalues|g|si)"`, document)
+	assert.Regexp(t, "^id,grad,c,b,stands_out\n", render(t, report.CSV, report.Options{}, r))
 }

@@ -133,3 +133,41 @@ func TestCancellingStopsAWaitForInput(t *testing.T) {
 	})
 	assert.Equal(t, exitInterrupted, run(ctx, []string{"analyze", "-", "--model", "y ~ x"}, silent, io.Discard, io.Discard))
 }
+
+func TestAReplacedFileKeepsItsMode(t *testing.T) {
+	for _, mode := range []fs.FileMode{0o600, 0o666, 0o750} {
+		path := filepath.Join(t.TempDir(), "result.txt")
+		require.NoError(t, os.WriteFile(path, []byte("old"), 0o600))
+		require.NoError(t, os.Chmod(path, mode))
+		before, err := os.Stat(path)
+		require.NoError(t, err)
+		succeed(t, stackloss("-o", path)...)
+		after, err := os.Stat(path)
+		require.NoError(t, err)
+		assert.Equal(t, before.Mode(), after.Mode())
+		assert.Contains(t, contents(t, path), "Row 21 stands out.")
+		assert.Len(t, tree(t, filepath.Dir(path)), 1)
+	}
+}
+
+func TestALateFailureTakesBackEveryFile(t *testing.T) {
+	directory := t.TempDir()
+	page, result := filepath.Join(directory, "page.html"), filepath.Join(directory, "result.txt")
+	require.NoError(t, os.WriteFile(page, []byte("old"), 0o600))
+	args := []string{"analyze", "-", "--model", "stack.loss ~ .", "--html", page, "--plots", filepath.Join(directory, "plots"), "--plot-format", "svg"}
+	data := contents(t, dataFile("stackloss.csv"))
+
+	reader, closed := io.Pipe()
+	require.NoError(t, reader.Close())
+	assert.Equal(t, exitFailure, run(t.Context(), args, strings.NewReader(data), closed, io.Discard))
+	assert.Equal(t, "old", contents(t, page))
+	assert.Equal(t, []string{"page.html"}, tree(t, directory))
+
+	takeLastName := readerFunc(func([]byte) (int, error) {
+		assert.NoError(t, os.MkdirAll(result, 0o700))
+		return 0, io.EOF
+	})
+	assert.Equal(t, exitFailure, run(t.Context(), append(args, "-o", result), io.MultiReader(takeLastName, strings.NewReader(data)), io.Discard, io.Discard))
+	assert.Equal(t, "old", contents(t, page))
+	assert.Equal(t, []string{"page.html", "result.txt"}, tree(t, directory))
+}

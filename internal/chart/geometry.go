@@ -34,7 +34,7 @@ func (b *builder) metric() (*Chart, error) {
 			byUnit[cluster]++
 		}
 	}
-	if len(byUnit) == 0 || len(b.seen.Unit) == 0 {
+	if b.c.G == nil || len(byUnit) == 0 || len(b.seen.Unit) == 0 {
 		return nil, nil
 	}
 	x := make([]float64, len(b.seen.Unit))

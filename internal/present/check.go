@@ -39,6 +39,9 @@ func Check(r *autoinfl.Result) error {
 	if n == 0 || r.Components.ID == nil || r.Influence() == nil {
 		return errors.New("the result has no labelled components to rank")
 	}
+	if r.Components.G == nil && r.Geometry.Verdict != autoinfl.None {
+		return fmt.Errorf("the result has the verdict %q but no g", r.Geometry.Verdict)
+	}
 	for _, i := range r.StandOuts.Indices {
 		if i < 0 || i >= n {
 			return fmt.Errorf("stand-out %d is not among the result's %d components", i, n)

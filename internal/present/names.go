@@ -46,6 +46,11 @@ func Measure(r *autoinfl.Result) string {
 	return "SI"
 }
 
+// HasInvariants reports whether r has FI, SI and the eigenvalues, which need a metric of full rank.
+func HasInvariants(r *autoinfl.Result) bool {
+	return r.Geometry.Verdict != autoinfl.Singular && r.Geometry.Verdict != autoinfl.None
+}
+
 // Below these counts nothing can stand out. None of n values lies more than (n − 1)/√n standard
 // deviations above their mean, and no p-value from B replicates is below 1/(B + 1).
 const (

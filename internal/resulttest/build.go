@@ -78,6 +78,16 @@ func Singular(n int) *autoinfl.Result {
 	return r
 }
 
+// WithoutGeometry returns n rows as [autoinfl.NoGeometry] leaves them.
+func WithoutGeometry(n int) *autoinfl.Result {
+	r := Rows(n)
+	r.Geometry, r.Eigenvalues, r.StandOuts.Measure = autoinfl.Geometry{Verdict: autoinfl.None}, nil, "|C|"
+	r.StandOuts.Threshold /= 2
+	c := &r.Components
+	c.G, c.T, c.Gamma0, c.FI, c.SI, c.SSI, c.HMax = nil, nil, nil, nil, nil, nil, nil
+	return r
+}
+
 // Full returns a result for 30 rows in which every field is set, and in which refits both fail and flip.
 func Full() *autoinfl.Result {
 	r := Rows(30)
@@ -158,6 +168,7 @@ func Awkward() map[string]*autoinfl.Result {
 		"subnormal":     scaled(20, func(v float64) float64 { return v * 1e-320 }),
 		"huge":          scaled(20, func(v float64) float64 { return math.Copysign(math.MaxFloat64, v) }),
 		"singular":      Singular(10),
+		"no geometry":   WithoutGeometry(20),
 		"all failed":    failed,
 		"bare":          bare,
 	}
