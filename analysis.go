@@ -27,11 +27,52 @@ type analysis struct {
 	objective influence.Objective
 	metric    *influence.Metric
 	measures  *influence.Measures
+	improper  bind.Impropriety
+}
+
+// needsGeometry refuses what has no meaning without a density.
+func needsGeometry(s schemes.Scheme, o settings) error {
+	d, _ := o.objective.(measures.Displacement)
+	switch {
+	case !o.noGeometry:
+		return nil
+	case o.calibrate > 0:
+		return errors.New("calibration simulates from a density, so it cannot go with --no-geometry")
+	case s.Rescale:
+		return errors.New("rescaling needs the metric, so it cannot go with --no-geometry")
+	case d.Expected:
+		return errors.New("the expected information needs a density, so it cannot go with --no-geometry")
+	}
+	return nil
+}
+
+// judge derives the geometry and the verdict on it.
+func (a *analysis) judge(ctx context.Context) error {
+	if a.settings.noGeometry {
+		a.metric = new(influence.Metric)
+		return nil
+	}
+	field, err := a.Model.Field(ctx, &likelihood.State{Theta: a.Estimate.Theta}, a.Use)
+	if errors.Is(err, expect.ErrImproper) {
+		return fmt.Errorf("%w, so the expression is not a density of its response; %s", err, withoutDensity)
+	}
+	if err != nil {
+		return err
+	}
+	a.metric = influence.Judge(field)
+	if field.Mass > field.Tolerance() {
+		a.improper, err = a.fitted.model.Impropriety(ctx, a.Estimate.Theta)
+		a.improper = max(a.improper, bind.OffByConstant)
+	}
+	return err
 }
 
 func (f *Fitted) perturb(ctx context.Context, s schemes.Scheme, o settings) (*analysis, error) {
 	if o.confirm < 0 || o.calibrate < 0 || o.integration.Draws < 0 {
 		return nil, errors.New("a number of refits, replicates or draws is negative")
+	}
+	if err := needsGeometry(s, o); err != nil {
+		return nil, err
 	}
 	if o.objective == nil {
 		o.objective = measures.Displacement{}
@@ -100,30 +141,39 @@ func displacement(m *bind.Model, o measures.Displacement) (influence.Objective, 
 }
 
 func (a *analysis) result() *Result {
-	m, s := a.metric, a.measures
+	s := a.measures
 	r := &Result{
 		Fit: a.fitted.Summary(), Scheme: a.perturbed.Scheme.Name, Objective: a.settings.objective.String(),
 		FirstOrder: s.FirstOrder, FIMax: s.FIMax, Eigenvalues: s.Eigen.Values, Warnings: a.fitted.Warnings(), analysis: a,
-		Geometry: Geometry{
-			Verdict: Rescaled, Rank: len(m.Diagonal) - len(m.Dependent), Diagonal: m.Orthogonal, RandomDesign: a.perturbed.Random,
-			Method: geometry.Method(m.Method), Error: max(m.MetricError, m.ThirdError), Checks: geometry.Checks{Mass: m.Mass, MeanScore: m.MeanScore, Information: m.Information},
-		},
+		Geometry: Geometry{Verdict: None},
 		Components: Components{
-			Unit: a.perturbed.Unit(), G: m.Diagonal, T: m.T.Diagonal(), Gamma0: m.Connection(0).Diagonal(),
-			Grad: s.Gradient, C: s.C, B: s.B, FI: s.FI, SI: s.SI, SSI: s.SSI, HMax: s.Eigen.Vector,
+			Unit: a.perturbed.Unit(), Grad: s.Gradient, C: s.C, B: s.B, FI: s.FI, SI: s.SI, SSI: s.SSI, HMax: s.Eigen.Vector,
 		},
 	}
 	r.Components.ID, r.Components.Omega, r.Components.Cluster = a.perturbed.Labels()
-	if m.Appropriate {
-		r.Geometry.Verdict = Appropriate
-	} else if m.Singular() {
-		r.Geometry.Verdict, r.Geometry.Redundant = Singular, r.redundant()
+	if a.metric.Field != nil {
+		r.setGeometry()
 	}
 	if values := r.Eigenvalues; len(values) > 1 {
 		r.RepeatedEigenvalue = values[1]*values[1] >= (1-2e-6)*values[0]*values[0]
 	}
 	r.addWarnings()
 	return r
+}
+
+func (r *Result) setGeometry() {
+	m, c := r.analysis.metric, &r.Components
+	c.G, c.T, c.Gamma0 = m.Diagonal, m.T.Diagonal(), m.Connection(0).Diagonal()
+	r.Geometry = Geometry{
+		Verdict: Rescaled, Rank: len(m.Diagonal) - len(m.Dependent), Diagonal: m.Orthogonal, RandomDesign: r.analysis.perturbed.Random,
+		Method: geometry.Method(m.Method), Error: max(m.MetricError, m.ThirdError),
+		Checks: geometry.Checks{Mass: m.Mass, MeanScore: m.MeanScore, Information: m.Information},
+	}
+	if m.Appropriate {
+		r.Geometry.Verdict = Appropriate
+	} else if m.Singular() {
+		r.Geometry.Verdict, r.Geometry.Redundant = Singular, r.redundant()
+	}
 }
 
 // name names one component in a message.

@@ -13,7 +13,6 @@ import (
 	"context"
 
 	"github.com/autoinfl/autoinfl/internal/influence"
-	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/model"
 	"github.com/autoinfl/autoinfl/schemes"
 	"github.com/autoinfl/autoinfl/table"
@@ -22,7 +21,7 @@ import (
 // Analyze fits a model and measures the influence of a perturbation on it. Data that cannot be analysed
 // give an error that names the cause.
 func Analyze(ctx context.Context, data *table.Table, m model.Model, s schemes.Scheme, options ...Option) (*Result, error) {
-	fitted, err := Fit(ctx, data, m, options...)
+	fitted, err := Fit(ctx, data, m, append([]Option{Planned(s)}, options...)...)
 	if err != nil {
 		return nil, err
 	}
@@ -37,11 +36,9 @@ func (f *Fitted) Analyze(ctx context.Context, s schemes.Scheme, options ...Optio
 		return nil, err
 	}
 	// Steps 2 and 3: its geometry, and the verdict.
-	field, err := a.Model.Field(ctx, &likelihood.State{Theta: f.estimate.Theta}, a.Use)
-	if err != nil {
+	if err := a.judge(ctx); err != nil {
 		return nil, err
 	}
-	a.metric = influence.Judge(field)
 	// Step 4: the objective and its measures.
 	derivatives, err := a.objective.Derivatives(ctx, a.Point, true)
 	if err != nil {

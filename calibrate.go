@@ -24,6 +24,9 @@ func (r *Result) calibrate(ctx context.Context) error {
 	if replicates == 0 {
 		return nil
 	}
+	if a.improper == bind.NoDensity {
+		return fmt.Errorf("calibrating: %w", bind.ErrNoDensity)
+	}
 	if a.metric.Singular() {
 		r.warn("not-calibrated", "a singular scheme has no FI or SI to calibrate")
 		return nil
@@ -67,7 +70,7 @@ func (r *Result) replicator(ctx context.Context, draw bind.Simulator) calibrate.
 		if err := draw(ctx, at.Y, random); err != nil {
 			return nil, err
 		}
-		if at.Estimate, err = fitter.Replicate(ctx, at.Y, a.Estimate); err != nil {
+		if at.Estimate, err = fitter.Replicate(ctx, at.Y, a.Estimate, a.fitted.several); err != nil {
 			return nil, err
 		}
 		state.Theta = at.Estimate.Theta

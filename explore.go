@@ -45,8 +45,8 @@ func (r *Result) Hessian() (*mat.SymDense, error) { return expand(r.analysis.mea
 
 // CovariantHessian is like [Result.Hessian], for H̃ = H − Γ⁰G⁻¹∇f.
 func (r *Result) CovariantHessian() (*mat.SymDense, error) {
-	if r.Geometry.Verdict == Singular {
-		return nil, errors.New("a singular scheme has no covariant Hessian")
+	if r.Components.SI == nil {
+		return nil, errors.New("there is no covariant Hessian for a singular scheme, or without geometry")
 	}
 	return expand(r.analysis.measures.Covariant)
 }

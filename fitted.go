@@ -26,6 +26,7 @@ type Fitted struct {
 	summary  Summary
 	warnings []Warning
 	refitted bool
+	several  bool // the likelihood has other maxima
 
 	simulator struct {
 		sync.Mutex
@@ -38,18 +39,33 @@ type Fitted struct {
 func Fit(ctx context.Context, data *table.Table, m model.Model, options ...Option) (*Fitted, error) {
 	f := &Fitted{settings: settings{}.with(options)}
 	var err error
-	if f.model, err = bind.New(data, m, f.settings.id); err != nil {
+	if f.model, err = bind.New(data, m, f.settings.id, f.settings.planned...); err != nil {
 		return nil, f.failure(err)
 	}
-	if f.y = f.model.Y; f.settings.estimates != nil {
-		f.estimate, err = f.model.NewFitter().Supply(ctx, f.y, f.settings.estimates)
+	f.y = f.model.Y
+	return f.fit(ctx)
+}
+
+func (f *Fitted) fit(ctx context.Context) (_ *Fitted, err error) {
+	fitter := f.model.NewFitter()
+	if f.settings.estimates != nil {
+		f.estimate, err = fitter.Supply(ctx, f.y, f.settings.estimates)
 	} else {
-		f.estimate, err = f.model.NewFitter().Fit(ctx, f.y)
+		f.estimate, err = fitter.Fit(ctx, f.y)
 	}
 	if err != nil {
 		return nil, f.failure(err)
 	}
 	f.summarize()
+	if message := fitter.Rivalry(f.estimate); message != "" {
+		f.several = true
+		f.warn("several-maxima", "%s", message)
+	}
+	if message := fitter.Boundary(ctx, f.estimate); message != "" {
+		f.warn("boundary", "%s", message)
+	} else {
+		f.warnOfScore()
+	}
 	return f, nil
 }
 
@@ -75,11 +91,7 @@ func (f *Fitted) Refit(ctx context.Context, response ...[]float64) (*Fitted, err
 	if g.y, err = f.model.Accept(response); err != nil {
 		return nil, err
 	}
-	if g.estimate, err = f.model.NewFitter().Fit(ctx, g.y); err != nil {
-		return nil, err
-	}
-	g.summarize()
-	return g, nil
+	return g.fit(ctx)
 }
 
 // Simulate draws a response from the fitted model, in the form that [Fitted.Refit] takes.
@@ -148,6 +160,16 @@ func (f *Fitted) summarize() {
 			f.warn("boundary", "%s is on the boundary of its range, at %.4g, and is held there", p.Name, values[j])
 		}
 	}
+	if len(e.Held()) > 0 && !slices.Contains(errors, 0) {
+		f.warn("boundary", "the covariance of the random effects is singular, on the boundary of its range, and is held there")
+	}
+	if len(e.Theta) == f.summary.Rows && len(f.y) == 1 {
+		f.warn("saturated", "the model has as many parameters as rows, so it fits each row whatever its weight")
+	}
+}
+
+func (f *Fitted) warnOfScore() {
+	e := f.estimate
 	switch distance := math.Sqrt(e.Decrement); {
 	case f.settings.estimates != nil && distance > 0.01:
 		f.warn("score-not-zero", "the score is not near zero at the supplied estimates: they are %.2g standard errors from the maximum, "+

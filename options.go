@@ -7,6 +7,7 @@ import (
 	"github.com/autoinfl/autoinfl/geometry"
 	"github.com/autoinfl/autoinfl/internal/bind"
 	"github.com/autoinfl/autoinfl/measures"
+	"github.com/autoinfl/autoinfl/schemes"
 )
 
 // Option changes how a model is fitted or analysed.
@@ -18,6 +19,8 @@ type settings struct {
 	objective   measures.Objective
 	design      bind.Design
 	integration geometry.Integration
+	noGeometry  bool
+	planned     []schemes.Scheme
 	confirm     int
 	calibrate   int
 	seed        uint64
@@ -59,6 +62,14 @@ func RandomDesign(random bool) Option {
 
 // Integrate sets how expectations are taken. Those of a clustered model are always exact.
 func Integrate(how geometry.Integration) Option { return func(s *settings) { s.integration = how } }
+
+// NoGeometry is for a criterion that is no log-density, such as Huber's. No expectation is taken, so the
+// verdict is [None], and the only measures are ∇f, C and B.
+func NoGeometry() Option { return func(s *settings) { s.noGeometry = true } }
+
+// Planned tells [Fit] which schemes will be analysed, so that one whose derivatives are too many to
+// store is refused before the fit and not after it. [Analyze] does so by itself.
+func Planned(list ...schemes.Scheme) Option { return func(s *settings) { s.planned = list } }
 
 // Confirm refits without each of the k most influential units, without all of them, and along the
 // geodesic in the worst direction.

@@ -68,11 +68,12 @@ type Parameter struct {
 // Verdict says whether a perturbation treats its components alike.
 type Verdict string
 
-// The three verdicts.
+// The verdicts.
 const (
 	Appropriate Verdict = "appropriate" // G = cI
 	Rescaled    Verdict = "rescaled"    // G is positive definite; the measures use ω̃ = ω⁰ + G^½(ω − ω⁰)
 	Singular    Verdict = "singular"    // components are redundant; there is no FI or SI
+	None        Verdict = "none"        // under [NoGeometry]; there is no g, T, Γ⁰, FI or SI
 )
 
 // Geometry summarises the metric G at ω⁰ and how it was computed.
@@ -122,7 +123,7 @@ type Components struct {
 }
 
 // Len returns the number of components.
-func (c *Components) Len() int { return len(c.G) }
+func (c *Components) Len() int { return max(len(c.G), len(c.C)) }
 
 // StandOuts lists the components that stand out from the rest.
 type StandOuts struct {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/autoinfl/autoinfl/internal/bind"
 	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/suggest"
@@ -15,10 +16,8 @@ func (r *Result) warn(code, format string, args ...any) {
 
 func (r *Result) addWarnings() {
 	a := r.analysis
-	for _, w := range a.metric.Warnings() {
-		if w.Code != likelihood.NotNormalized || !a.perturbed.Scheme.Unnormalized {
-			r.Warnings = append(r.Warnings, w)
-		}
+	if a.metric.Field != nil {
+		r.warnOfDensity()
 	}
 	if bound := a.measures.Eigen.Error; bound > 0 {
 		r.warn("eigenvalue-error", "the eigenvalues lie so close together that they are known only to %.1g of the first", bound)
@@ -30,6 +29,26 @@ func (r *Result) addWarnings() {
 		r.warn("flat", "the objective does not respond to this scheme, to second order, so every measure is 0")
 	}
 	r.warnOfVanishingMetric()
+}
+
+const withoutDensity = "use --no-geometry, which gives C and B"
+
+func (r *Result) warnOfDensity() {
+	a := r.analysis
+	switch a.improper {
+	case bind.OffByConstant:
+		r.warn("not-a-density", "the expression is not a density of its response: its integral is off by a factor that does not depend on the "+
+			"parameters (up to %.3g in the logarithm), and it was normalised. If only a constant is left out, all but the log-likelihood is right; "+
+			"if it is no model for the data, as with Huber's criterion, %s", a.metric.Mass, withoutDensity)
+	case bind.NoDensity:
+		r.warn("not-a-density", "the expression is not a density of its response: its integral is not 1 (off by up to %.3g in the logarithm) and "+
+			"depends on the parameters, as with a censored log-likelihood. So g, FI and SI are those of another model; %s", a.metric.Mass, withoutDensity)
+	}
+	for _, w := range a.metric.Warnings() {
+		if w.Code != likelihood.NotNormalized || !a.perturbed.Scheme.Unnormalized {
+			r.Warnings = append(r.Warnings, w)
+		}
+	}
 }
 
 // warnOfVanishingMetric speaks up if a leading row owes its place to being divided by a tiny gᵢᵢ.

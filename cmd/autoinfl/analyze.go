@@ -94,6 +94,9 @@ func (f *analyzeFlags) options(command *cobra.Command) ([]autoinfl.Option, error
 		}
 	}
 	options := []autoinfl.Option{autoinfl.ID(f.id), autoinfl.Integrate(f.integration()), autoinfl.Confirm(f.confirm), autoinfl.Calibrate(f.calibrate, f.seed)}
+	if f.noGeometry {
+		options = append(options, autoinfl.NoGeometry())
+	}
 	if f.design != "" {
 		options = append(options, autoinfl.RandomDesign(f.design == "random"))
 	}
@@ -102,7 +105,8 @@ func (f *analyzeFlags) options(command *cobra.Command) ([]autoinfl.Option, error
 		options = append(options, autoinfl.Estimates(byName(estimates)))
 	}
 	_, goalErr := f.goal(command, []autoinfl.Parameter{{Name: f.objective}})
-	return options, cmp.Or(err, goalErr, f.reading.Validate(), only(command, f.plots != "", "with --plots", "plot-format"))
+	geometryErr := only(command, !f.noGeometry, "without --no-geometry", "calibrate", "rescale", "design", "method", "draws")
+	return options, cmp.Or(err, goalErr, geometryErr, f.reading.Validate(), only(command, f.plots != "", "with --plots", "plot-format"))
 }
 
 // describe returns the model and the schemes. What a name means can depend on the table's columns, so
@@ -144,7 +148,7 @@ func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 	bar := newProgress(command.ErrOrStderr())
 	defer bar.clear()
 	fitted, err := abandonable(ctx, func() (*autoinfl.Fitted, error) {
-		return autoinfl.Fit(ctx, data, m, append(options, autoinfl.Progress(bar.report))...)
+		return autoinfl.Fit(ctx, data, m, append(options, autoinfl.Planned(list...), autoinfl.Progress(bar.report))...)
 	})
 	if err != nil {
 		return failed(err)

@@ -23,7 +23,7 @@ type schemeFlags struct {
 	schemes, columns, without, interest []string
 	degree                              int
 	k0                                  float64
-	rescale                             bool
+	rescale, noGeometry                 bool
 	objective, information, design      string
 	header                              []string // the table's columns, once it is read
 }
@@ -51,6 +51,7 @@ func (f *schemeFlags) register(command *cobra.Command) {
 	flags.Float64Var(&f.k0, "k0", 2, "the constant `K` of uneven-variance")
 	flags.StringArrayVar(&f.without, "without", nil, "hold the ω `NAME` at its null value, to reduce a singular scheme")
 	flags.BoolVar(&f.rescale, "rescale", false, "give g, T, C and B in the rescaled coordinates, as FI and SI are")
+	flags.BoolVar(&f.noGeometry, "no-geometry", false, "take no expectations and give only C and B, for a criterion that is no density")
 	flags.StringVar(&f.objective, "objective", "ld", "what influence is measured on: ld, neg-rss, loglik-ratio, or an `EXPRESSION` in the parameters")
 	flags.StringArrayVar(&f.interest, "params", nil, "the parameters of interest for ld: coef, variance, or a `LIST` of parameters, factors or terms (default all)")
 	f.information = "observed"

@@ -20,7 +20,8 @@ import (
 type clustered struct {
 	terms    model.ClusterTerms
 	blocks   []effectBlock
-	sigma    int // the index of the residual standard deviation, or −1
+	sigma    int  // the index of the residual standard deviation, or −1
+	typed    bool // it has parameters of the user's
 	timeName string
 	time     expr.Expr // for plots
 }
@@ -31,7 +32,7 @@ func (m *Model) bindClustered(t *table.Table, d model.Clustered, id string) erro
 		return fmt.Errorf("in the formula: %w", err)
 	}
 	m.Text, m.Family = d.Formula, "gaussian clusters"
-	m.regression, m.clustered = &regression{family: model.Gaussian(), link: model.Identity(), dispersion: -1}, &clustered{sigma: -1}
+	m.regression, m.clustered = &regression{family: model.Gaussian(), link: model.Identity(), dispersion: -1}, &clustered{sigma: -1, typed: len(d.Params) > 0}
 	columns, err := m.openClusters(t, d, f, id)
 	if err != nil {
 		return err

@@ -13,27 +13,52 @@ import (
 	"github.com/autoinfl/autoinfl/internal/space"
 )
 
-// subset is some rows of a frame. Columns that the engine made keep their values, so lags do not change.
-type subset struct {
-	*frame
-	kept    []int
-	columns likelihood.Cache[string, []float64]
+// subset returns some rows of a frame. Columns that the engine made keep their values, so lags do not change.
+func (f *frame) subset(kept []int) *frame {
+	s := &frame{table: f.table, count: len(kept), ids: f.ids, clean: f.clean, made: map[string][]float64{}}
+	for _, row := range kept {
+		s.rows = append(s.rows, f.source(row))
+	}
+	for name, values := range f.made {
+		s.made[name] = pick(values, kept)
+	}
+	if f.starts != nil {
+		visits, _ := f.Values(visit) // the frame makes it
+		s.made[visit] = pick(visits, kept)
+	}
+	return s
 }
 
-func (s *subset) Rows() int { return len(s.kept) }
-
-func (s *subset) Describe(row int, columns []string) string {
-	return s.frame.Describe(s.kept[row], columns)
+func pickAll(columns [][]float64, kept []int) (picked [][]float64) {
+	for _, column := range columns {
+		picked = append(picked, pick(column, kept))
+	}
+	return picked
 }
 
-func (s *subset) Values(name string) ([]float64, error) {
-	return s.columns.Get(name, func(string) ([]float64, error) {
-		values, err := s.frame.Values(name)
-		if err != nil {
-			return nil, err
+// subset returns the same model on some of its rows.
+func (m *Model) subset(kept []int) (_ *Model, err error) {
+	s := &Model{Parameters: m.Parameters, Responses: m.Responses, frame: m.frame.subset(kept), reach: m.reach, terms: m.terms,
+		responses: m.responses, trials: m.trials, density: m.density, clustered: m.clustered}
+	s.Space = space.New(s.frame, m.Space.Q)
+	s.Space.Basis = m.Space.Basis
+	if m.regression != nil {
+		s.regression = new(*m.regression)
+		s.regression.leastSquares = rows.New(rows.Spec{Space: s.Space, Log: m.regression.leastSquares.Log})
+	}
+	if m.Groups == nil {
+		s.Base = rows.New(s.rowSpec(m.terms.LogPDF))
+		return s, nil
+	}
+	s.Groups = &clusters.Grouping{Starts: []int{0}}
+	for u, label := range m.Groups.Labels {
+		if end := sort.SearchInts(kept, m.Groups.Starts[u+1]); end > s.Groups.Starts[s.Groups.Count()] {
+			s.Groups.Starts, s.Groups.Labels = append(s.Groups.Starts, end), append(s.Groups.Labels, label)
 		}
-		return pick(values, s.kept), nil
-	})
+	}
+	s.frame.starts = s.Groups.Starts
+	s.Base, err = clusters.New(clusters.Spec{Space: s.Space, Groups: s.Groups, Terms: m.clustered.terms})
+	return s, err
 }
 
 // remaining returns the engine's rows that are left without some units.
@@ -66,30 +91,20 @@ func (f *Fitter) Without(ctx context.Context, y [][]float64, near *fit.Estimate,
 	if len(kept) < len(near.Theta)/len(y) || len(kept) == 0 {
 		return nil, errors.New("too few rows are left")
 	}
-	reduced := space.New(&subset{frame: f.frame, kept: kept}, f.Space.Q)
-	reduced.Basis = f.Space.Basis
-	var model likelihood.Model = rows.New(rows.Spec{Space: reduced, Log: f.terms.LogPDF})
-	if f.Groups != nil {
-		groups := &clusters.Grouping{Starts: []int{0}}
-		for u, label := range f.Groups.Labels {
-			if end := sort.SearchInts(kept, f.Groups.Starts[u+1]); end > groups.Starts[groups.Count()] {
-				groups.Starts, groups.Labels = append(groups.Starts, end), append(groups.Labels, label)
-			}
-		}
-		var err error
-		if model, err = clusters.New(clusters.Spec{Space: reduced, Groups: groups, Terms: f.clustered.terms}); err != nil {
-			return nil, err
-		}
-	}
-	function, err := model.Function(likelihood.Request{Theta: true})
+	reduced, err := f.subset(kept)
 	if err != nil {
 		return nil, err
 	}
-	var state likelihood.State
-	for _, column := range y {
-		state.Y = append(state.Y, pick(column, kept))
+	function, err := reduced.Base.Function(likelihood.Request{Theta: true})
+	if err != nil {
+		return nil, err
 	}
-	return f.From(ctx, function, state, near)
+	g, y := reduced.NewFitter(), pickAll(y, kept)
+	e, err := g.From(ctx, function, likelihood.State{Y: y}, near)
+	if err != nil {
+		return g.rescue(ctx, y, err)
+	}
+	return g.highest(ctx, y, e, nil)
 }
 
 // LogLik returns the log-likelihood of all the rows at θ.

@@ -96,7 +96,7 @@ func (m *Model) bindDensity(t *table.Table, d model.Density, id string) error {
 	if err := m.open(t, id, slices.Concat(responses, columns)); err != nil {
 		return err
 	}
-	if err := cmp.Or(m.needNumbers(columns), m.enoughRows(len(d.Params), len(d.Params)/len(responses)-1)); err != nil {
+	if err := cmp.Or(m.needNumbers(columns), m.checkPlanned(len(d.Params)), m.enoughRows(len(d.Params), len(d.Params)/len(responses)-1)); err != nil {
 		return err
 	}
 	m.Text, m.Family, m.density = d.LogPDF.String(), "typed density", &density{d, map[string]expr.Expr{}}

@@ -81,7 +81,7 @@ func (m *Model) addBlock(effects []formula.Variable) error {
 		terms.EffectCov = append(terms.EffectCov, append(slices.Repeat([]expr.Expr{expr.Const(0)}, before), psi[i]...))
 		for j := range i {
 			correlation := psi[i][j].Div(expr.Sqrt(psi[i][i]).Mul(expr.Sqrt(psi[j][j])))
-			m.Parameters = append(m.Parameters, Parameter{Name: m.unused("cor." + names[j] + "." + names[i]), Variance: true, value: correlation})
+			m.Parameters = append(m.Parameters, Parameter{Name: m.unused("cor." + names[j] + "." + names[i]), Variance: true, value: correlation, correlation: true})
 		}
 		m.Parameters = append(m.Parameters, Parameter{Name: m.unused("sd." + names[i]), Variance: true, value: expr.Sqrt(psi[i][i])})
 	}

@@ -10,16 +10,46 @@ import (
 
 	"github.com/autoinfl/autoinfl/internal/dense"
 	"github.com/autoinfl/autoinfl/internal/fit"
+	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 )
 
 // Fit finds the maximum-likelihood estimate from the model's own start. The estimate holds until the
 // fitter's next use.
 func (f *Fitter) Fit(ctx context.Context, y [][]float64) (*fit.Estimate, error) {
-	if err := f.refuseExactFit(ctx, y); err != nil {
-		return nil, err
+	err := f.refuseExactFit(ctx, y)
+	var e *fit.Estimate
+	if err == nil {
+		e, err = f.search(ctx, y)
+		e, err = f.highest(ctx, y, e, err)
 	}
-	return f.search(ctx, y)
+	return e, cmp.Or(f.refuseConstant(ctx, y, e), err)
+}
+
+// refuseConstant returns an error if the response never varies, and the fit failed or merely repeats it.
+func (f *Fitter) refuseConstant(ctx context.Context, y [][]float64, e *fit.Estimate) error {
+	lowest, highest := kernel.MinMax(y[0][:min(len(y[0]), 256)])
+	if most := f.frame.made[trials]; e == nil && most != nil && slices.Equal(most, y[0]) {
+		return fmt.Errorf("every trial of the response %s is a success, so there is nothing to explain", f.Responses[0].Name)
+	}
+	if lowest != highest || len(y[0]) == 1 || ctx.Err() != nil || slices.ContainsFunc(y[0], func(v float64) bool { return v != lowest }) {
+		return nil
+	}
+	if e != nil && slices.ContainsFunc(append(f.Fitted(e.Theta), map[bool]float64{true: lowest, false: math.NaN()}[f.terms.Mean.Defined()]),
+		func(mean float64) bool { return !(math.Abs(mean-lowest) <= 1e-9*math.Abs(lowest)) }) {
+		return nil
+	}
+	return fmt.Errorf("the response %s is constant: it is %v in every row, so there is nothing to explain", f.Responses[0].Name, lowest)
+}
+
+// rescue looks on the boundary for the maximum that a climb did not find.
+func (f *Fitter) rescue(ctx context.Context, y [][]float64, failed error) (*fit.Estimate, error) {
+	if f.room().Defined() {
+		if e, err := f.onBoundary(ctx, y); err == nil && f.bounded {
+			return e, nil
+		}
+	}
+	return nil, cmp.Or(ctx.Err(), failed)
 }
 
 // thinning says how sparse a sample of the rows still gives a good start.
@@ -38,6 +68,7 @@ func (f *Fitter) search(ctx context.Context, y [][]float64) (*fit.Estimate, erro
 		return nil, err
 	}
 	state := likelihood.State{Y: y}
+	f.bounded = false
 	if thin := f.thinning(); thin > 0 && f.guess(ctx, y, thin, false) == nil {
 		rough := fit.Problem{Function: function, State: likelihood.State{Y: y, Thin: thin}, Rows: f.frame.count / thin, Reach: f.reach, Rough: true}
 		if e, err := f.roughly(ctx, rough); err == nil {
@@ -61,12 +92,19 @@ func (f *Fitter) search(ctx context.Context, y [][]float64) (*fit.Estimate, erro
 			break
 		}
 	}
-	return nil, f.explain(first)
+	if failure, ok := errors.AsType[*fit.Failure](first); ok && failure.Kind == fit.Runaway {
+		return nil, f.explain(first)
+	}
+	return f.rescue(ctx, y, f.explain(first))
 }
 
 // Replicate fits a response that was drawn at an estimate. That is a better start than the user's own,
-// though not than a regression's.
-func (f *Fitter) Replicate(ctx context.Context, y [][]float64, drawnAt *fit.Estimate) (*fit.Estimate, error) {
+// though not than a regression's. Only if the data had several maxima are others sought here too.
+func (f *Fitter) Replicate(ctx context.Context, y [][]float64, drawnAt *fit.Estimate, several bool) (*fit.Estimate, error) {
+	if several {
+		e, err := f.Replicate(ctx, y, drawnAt, false)
+		return f.highest(ctx, y, e, err)
+	}
 	if f.regression == nil || f.clustered != nil && len(drawnAt.Held()) == 0 {
 		function, err := f.Base.Function(likelihood.Request{Theta: true})
 		if err != nil {

@@ -18,6 +18,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/limit"
 	"github.com/autoinfl/autoinfl/internal/space"
 	"github.com/autoinfl/autoinfl/model"
+	"github.com/autoinfl/autoinfl/schemes"
 	"github.com/autoinfl/autoinfl/table"
 )
 
@@ -42,6 +43,7 @@ type Model struct {
 	responses map[string]expr.Expr // a response that is a plain column, as the engine's variable
 	hidden    []string             // columns that only the response reads
 	trials    expr.Expr
+	planned   []schemes.Scheme
 
 	regression *regression // nil for a typed density
 	density    *density    // nil for any other
@@ -54,14 +56,14 @@ type Model struct {
 }
 
 // New binds a model to a table. The column id, if named, labels the rows.
-func New(t *table.Table, description model.Model, id string) (*Model, error) {
+func New(t *table.Table, description model.Model, id string, planned ...schemes.Scheme) (*Model, error) {
 	if t == nil {
 		return nil, errors.New("there is no table")
 	}
 	if t.Rows() == 0 {
 		return nil, errors.New("the table has no rows")
 	}
-	m := &Model{Success: map[string]string{}, responses: map[string]expr.Expr{}, Warnings: t.Warnings()}
+	m := &Model{Success: map[string]string{}, responses: map[string]expr.Expr{}, Warnings: t.Warnings(), planned: planned}
 	var err error
 	switch d := dereference(description).(type) {
 	case model.Regression:

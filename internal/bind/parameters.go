@@ -23,11 +23,12 @@ type Parameter struct {
 	Term     string // of the formula, for a coefficient that has one
 	Variance bool
 
-	value   expr.Expr
-	start   float64               // of the unbounded parameter with the same index
-	reach   float64               // its longest step
-	unbound func(float64) float64 // gives it from the reported value; nil for a random effect's
-	ends    [2]bool               // whether the reported value has a finite limit as it falls, and rises
+	correlation bool
+	value       expr.Expr
+	start       float64               // of the unbounded parameter with the same index
+	reach       float64               // its longest step
+	unbound     func(float64) float64 // gives it from the reported value; nil for a random effect's
+	ends        [2]bool               // whether the reported value has a finite limit as it falls, and rises
 }
 
 // longestLogStep keeps a bounded parameter from leaping to where the likelihood is flat.
@@ -140,7 +141,7 @@ func (m *Model) Value(j int, theta []float64, held []int) (value float64, gradie
 	if value, _ = e.Eval(at); !dense.Finite(value) { // a correlation with an effect that does not vary
 		return 0, make([]float64, len(theta))
 	}
-	if len(held) > 0 && m.Parameters[j].unbound == nil && dense.Dot(gradient, gradient)*dense.Dot(written, written) < 1e-24*value*value {
+	if len(held) > 0 && m.Parameters[j].correlation && math.Abs(value) > 1-1e-13 {
 		clear(gradient) // a correlation of ±1
 	}
 	return value, m.Space.Basis.PullBack(gradient)

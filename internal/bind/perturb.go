@@ -62,7 +62,7 @@ type perturbedKey struct {
 func (m *Model) Perturb(s schemes.Scheme, design Design, options expect.Options) (*Perturbed, error) {
 	s.Name = cmp.Or(s.Name, "(unnamed)")
 	p := &Perturbed{Of: m, Scheme: s, PerRow: m.Groups == nil}
-	err := p.declare()
+	err := cmp.Or(p.declare(), m.checkSize(s, m.Space.Q))
 	if err == nil && m.Groups != nil {
 		err = p.perturbClusters(design)
 	} else if err == nil {

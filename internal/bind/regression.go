@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/autoinfl/autoinfl/expr"
@@ -38,7 +39,7 @@ func (m *Model) bindRegression(t *table.Table, d model.Regression, id string) er
 		return err
 	}
 	if len(f.Random) > 0 {
-		if r.family.LogPDF != model.Gaussian().LogPDF || r.link.Name != model.Identity().Name {
+		if r.family.LogPDF != model.Gaussian().LogPDF || r.link.Mean(expr.Var("eta")) != expr.Var("eta") {
 			return errors.New("random effects are not supported except in the gaussian family with the identity link")
 		}
 		return m.bindClustered(t, model.Clustered{Formula: d.Formula}, id)
@@ -141,6 +142,9 @@ func (m *Model) linearPredictor(f *formula.Formula) (*formula.Design, expr.Expr,
 	if err != nil {
 		return nil, expr.Expr{}, err
 	}
+	if err := m.checkPlanned(len(design.Fixed)); err != nil {
+		return nil, expr.Expr{}, err
+	}
 	columns := slices.Clone(design.Fixed)
 	m.Space = space.New(m.frame, 0)
 	if _, err := m.Space.Column(design.Offset); design.Offset.Op() != "const" && err != nil {
@@ -166,7 +170,11 @@ func (m *Model) linearPredictor(f *formula.Formula) (*formula.Design, expr.Expr,
 				m.warn("aliased", "left out, as a combination of the columns before: %s", list(dropped))
 			}
 			m.Space, m.regression.coefficients = conditioned, len(columns)
-			return design, eta.Add(design.Offset), cmp.Or(m.enoughRows(len(design.Fixed), len(columns)), m.loneColumn(columns))
+			spare := 0 // a saturated model leaves nothing to estimate a dispersion from
+			if !slices.Contains(m.regression.family.LogPDF.Vars(), "phi") {
+				spare = 1
+			}
+			return design, eta.Add(design.Offset), cmp.Or(m.enoughRows(len(design.Fixed), len(columns)-spare), m.loneColumn(columns))
 		}
 		slices.Sort(aliased)
 		for i, j := range aliased {
@@ -205,13 +213,36 @@ func (m *Model) finishFormula(f *formula.Formula, design *formula.Design, eta ex
 	}
 }
 
+// certainty returns a function that caps η where a binary response is certain. That is needed only under a
+// link such as cloglog, whose log-odds grow so fast that their cube would overflow.
+func (r *regression) certainty() func(eta expr.Expr) expr.Expr {
+	const far, huge = 100, 1e30
+	var capped []float64
+	for _, eta := range []float64{-far, far} {
+		at := map[string]expr.Expr{"y": expr.Const(math.Abs(eta-far) / (2 * far)), "mu": r.link.Mean(expr.Var("eta"))}
+		if r.family.Support != model.Binary {
+			break
+		}
+		if unlikely, _ := r.family.LogPDF.Subst(at).Eval(map[string]float64{"eta": eta, "phi": 1}); unlikely < -huge {
+			capped = append(capped, eta)
+		}
+	}
+	return func(eta expr.Expr) expr.Expr {
+		for _, end := range capped {
+			eta = expr.Call(map[bool]string{true: "min", false: "max"}[end > 0], eta, expr.Const(end))
+		}
+		return eta
+	}
+}
+
 func (m *Model) setTerms(y, eta, phi expr.Expr) {
 	r := m.regression
+	limit := r.certainty()
 	at := func(e, y, eta, phi expr.Expr) expr.Expr {
 		if !e.Defined() {
 			return e
 		}
-		return e.Subst(map[string]expr.Expr{"y": y, "mu": r.link.Mean(eta), "phi": phi})
+		return e.Subst(map[string]expr.Expr{"y": y, "mu": r.link.Mean(limit(eta)), "phi": phi})
 	}
 	m.terms = model.Terms{Y: y, Support: m.Responses[0].Support, Mean: r.link.Mean(eta), Eta: eta, Dispersion: phi,
 		LogDensity: func(y, eta, phi expr.Expr) expr.Expr { return at(r.family.LogPDF, y, eta, phi) }}

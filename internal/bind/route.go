@@ -31,6 +31,7 @@ func (f *Fitter) better(ctx context.Context, problem fit.Problem, climb func(sta
 	if problem.Signed, problem.Rough = f.signed(), true; problem.Signed == nil {
 		return e, err
 	}
+	problem.Budget = 100 // a wrong sign would use up any number
 	if err == nil {
 		e = new(*e) // it keeps the solver's space
 	}

@@ -66,6 +66,11 @@ func (m *Model) NewSimulator(ctx context.Context, theta []float64) (Simulator, e
 	case len(m.Y) > 1:
 		return nil, errors.New("a response of several dimensions needs a sampler to be simulated")
 	}
+	if improper, err := m.Impropriety(ctx, theta); err != nil {
+		return nil, err
+	} else if improper == NoDensity {
+		return nil, ErrNoDensity
+	}
 	inverter, err := m.Base.(*rows.Model).Inverter(theta)
 	return func(ctx context.Context, y [][]float64, random *rand.Rand) error {
 		return inverter.Draw(ctx, y[0], random)

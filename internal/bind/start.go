@@ -23,6 +23,8 @@ type Fitter struct {
 	start          []float64
 	working        [1][]float64 // the response on the scale of the linear predictor
 	totals         [2]float64   // the sum of the responses that a thinned start takes, and their number
+	others         []rival      // what the last fit found besides its estimate
+	bounded        bool         // it left a mean at an end of its range
 	spread         float64      // the mean squared residual of the working response
 }
 

@@ -54,6 +54,48 @@ func (q *quadrature) sum(moments []float64) (accuracy, error) {
 	return q.sumThenIntegrate(moments)
 }
 
+// leastChance stands for the probability of all other responses where one is certain to machine precision.
+// The row's g is then tiny and not zero, which would make the scheme singular.
+const leastChance = 1e-300
+
+// liftRareCounts raises the log-density of all counts but a nearly certain one, so that they do not
+// underflow. It returns that count's node, and by how much the probabilities must be scaled back.
+func (q *quadrature) liftRareCounts() (mode int, scale float64) {
+	const lifted = -40.0 // the moments are linear in probabilities this small
+	log, next := q.raw[0], math.Inf(-1)
+	for i, h := range log {
+		if q.weight[i] != 0 && (h > log[mode] || math.IsNaN(log[mode])) {
+			mode = i
+		}
+	}
+	for i, h := range log {
+		if q.weight[i] != 0 && i != mode && h > next {
+			next = h
+		}
+	}
+	rarity := next - log[mode]
+	if !(rarity < lifted) || math.IsInf(rarity, -1) {
+		return mode, 1
+	}
+	for i := range log {
+		if i != mode {
+			log[i] = log[i] - next + log[mode] + lifted
+		}
+	}
+	return mode, max(math.Exp(rarity), leastChance) / math.Exp(lifted)
+}
+
+// lowerRareCounts undoes the lift in the moments.
+func (q *quadrature) lowerRareCounts(moments []float64, mode int, scale float64) {
+	for k := range moments {
+		certain := 0.0
+		if k < q.d.g() {
+			certain = q.raw[k][mode]
+		}
+		moments[k] = certain + scale*(moments[k]-certain)
+	}
+}
+
 func (q *quadrature) coverCounts(lo, hi float64) {
 	for ; lo <= hi; lo += panelNodes {
 		q.panels = append(q.panels, panel{lo: lo, hi: min(lo+panelNodes-1, hi), counts: true, stale: true})

@@ -54,7 +54,7 @@ func (l *locator) find(landmarks []float64, top float64) error {
 	if l.counts {
 		return l.scan(countScan(), landmarks, top)
 	}
-	if err := l.scan(lineScan(), landmarks, top); !errors.Is(err, errImproper) {
+	if err := l.scan(lineScan(), landmarks, top); !errors.Is(err, ErrImproper) {
 		return err
 	}
 	return l.scan(wideScan(), landmarks, top) // it may only be vast
@@ -96,7 +96,7 @@ func (l *locator) scan(grid, landmarks []float64, top float64) error {
 	if summit >= 0 && l.xs[len(l.xs)-1] >= top {
 		l.peaks = append(l.peaks, l.zoom(summit))
 	} else if summit >= 0 && l.heights[summit] == slices.Max(l.heights) {
-		return errImproper
+		return ErrImproper
 	}
 	return l.rank()
 }
@@ -110,7 +110,7 @@ func (l *locator) rank() error {
 	l.peaks = slices.DeleteFunc(l.peaks, func(p peak) bool { return p.height < highest-100 })
 	for i := range l.peaks {
 		if l.peaks[i].scale = l.width(l.peaks[i]); math.IsInf(l.peaks[i].scale, 1) {
-			return errImproper
+			return ErrImproper
 		}
 	}
 	return nil

@@ -50,9 +50,11 @@ type accuracy struct {
 var (
 	errInfinite = errors.New("a moment of the score is infinite, or lies too far out in a tail to be computed")
 	errNoMass   = errors.New("the log-density is not finite anywhere on its support")
-	errImproper = errors.New("the density does not have a finite integral")
 	errScore    = errors.New("the derivative of the log-density in ω is not finite where the density is positive")
 )
+
+// ErrImproper is the error for an expression that cannot be normalised.
+var ErrImproper = errors.New("the density does not have a finite integral")
 
 // farTail is the log-density, below its peak, past which nothing should matter.
 const farTail = 300
@@ -112,7 +114,7 @@ func (n *nodes) prepare() error {
 	case math.IsInf(n.peak, -1):
 		return errNoMass
 	case math.IsInf(n.peak, 1):
-		return errImproper
+		return ErrImproper
 	}
 	kernel.AddScalar(n.p, log, -n.peak)
 	kernel.Exp(n.p, n.p)

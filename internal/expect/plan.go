@@ -142,13 +142,14 @@ func binaryMoments(d Density) []expr.Expr {
 		moments = append(moments, q.Mul(no[i]).Add(p.Mul(yes[i])))
 	}
 	var g, t, e []expr.Expr
+	variance := expr.Call("max", p.Mul(q), expr.Const(leastChance))
 	scores := gap[1 : 1+len(d.First)]
 	for a, first := range scores {
 		for b, second := range scores {
-			g = append(g, p.Mul(q).Mul(first.Mul(second)))
+			g = append(g, variance.Mul(first.Mul(second)))
 			for _, third := range scores {
 				t = append(t, g[len(g)-1].Mul(third).Mul(q.Sub(p)))
-				e = append(e, p.Mul(q).Mul(gap[1+len(scores)*(a+1)+b]).Mul(third))
+				e = append(e, variance.Mul(gap[1+len(scores)*(a+1)+b]).Mul(third))
 			}
 		}
 	}

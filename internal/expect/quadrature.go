@@ -201,6 +201,10 @@ func (q *quadrature) assess(moments []float64) error {
 			first = last - 1
 		}
 	}
+	mode, scale := 0, 1.0
+	if q.locator.counts && q.handover == 0 && count < 8*panelNodes {
+		mode, scale = q.liftRareCounts()
+	}
 	if err := q.prepare(); err != nil {
 		return err
 	}
@@ -208,6 +212,9 @@ func (q *quadrature) assess(moments []float64) error {
 	q.measure(moments, 0, count, q.inspect)
 	if err := q.ctx.Err(); err != nil {
 		return err
+	}
+	if scale != 1 {
+		q.lowerRareCounts(moments, mode, scale)
 	}
 	if q.remoteShare > unacceptable || !dense.Finite(moments...) {
 		return q.divergence()
@@ -218,7 +225,7 @@ func (q *quadrature) assess(moments []float64) error {
 // divergence says what it is that does not die away in the tails.
 func (q *quadrature) divergence() error {
 	if q.massShare > unacceptable {
-		return errImproper
+		return ErrImproper
 	}
 	return errInfinite
 }

@@ -170,7 +170,8 @@ func (w *worker) check(columns [][]float64) {
 	found := likelihood.Report{Mass: kernel.MaxAbs(columns[0][:n])}
 	for a := range int(d) {
 		diagonal := a * int(d+1)
-		kernel.ScalarDiv(other, 1, columns[d.g()+diagonal])
+		kernel.AddScalar(other, columns[d.g()+diagonal], 1e-150) // below that, g is a stand-in for one that underflows
+		kernel.ScalarDiv(other, 1, other)
 		kernel.Mul(ratio, columns[d.mean()+a], columns[d.mean()+a])
 		found.MeanScore = math.Sqrt(largestProduct(ratio, other))
 		kernel.Add(ratio, columns[d.second()+diagonal], columns[d.g()+diagonal])
@@ -179,16 +180,16 @@ func (w *worker) check(columns [][]float64) {
 	}
 }
 
-// largestProduct overwrites a, and passes over the products that are not finite.
+// largestProduct overwrites a, and passes over the products that were measured against g = 0.
 func largestProduct(a, b []float64) float64 {
 	kernel.Mul(a, a, b)
 	largest := kernel.MaxAbs(a)
-	if largest < 1e300 {
+	if largest < 1e100 {
 		return largest
 	}
 	largest = 0
 	for _, v := range a {
-		if math.Abs(v) < 1e300 {
+		if math.Abs(v) < 1e100 {
 			largest = max(largest, math.Abs(v))
 		}
 	}
@@ -323,6 +324,11 @@ func (p *Plan) columns(ctx context.Context, in *space.Inputs, use likelihood.Use
 func (p *Plan) LogMass(ctx context.Context, in *space.Inputs) ([]float64, error) {
 	columns, err := p.columns(ctx, in, likelihood.Once, 0, 1)
 	return columns[0], err
+}
+
+// Checks returns how far the rows are from being normalised.
+func (p *Plan) Checks(ctx context.Context, in *space.Inputs) (likelihood.Report, error) {
+	return p.each(ctx, in, likelihood.Once, nil, func(*worker, []float64, int, [][]float64) {})
 }
 
 // Metrics returns a column for each entry of the rows' metrics.

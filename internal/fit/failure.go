@@ -22,6 +22,7 @@ type Failure struct {
 	// with each parameter on the scale of its own information.
 	Direction []float64
 	Theta     []float64 // where it ended
+	Value     float64   // of the criterion there
 }
 
 func (f *Failure) Error() string {
@@ -29,7 +30,7 @@ func (f *Failure) Error() string {
 }
 
 func (s *Solver) failure() *Failure {
-	f := &Failure{Kind: Stuck, Direction: slices.Clone(s.step), Theta: slices.Clone(s.Theta)}
+	f := &Failure{Kind: Stuck, Direction: slices.Clone(s.step), Theta: slices.Clone(s.Theta), Value: s.Value}
 	switch {
 	case s.drift.seen():
 		f.Kind, f.Direction = Runaway, slices.Clone(s.drift.heading)

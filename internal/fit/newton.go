@@ -5,6 +5,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -21,7 +22,8 @@ type Problem struct {
 	Held     []int     // parameters that keep their starting values
 	Reach    []float64 // the longest step in each parameter; 0 or nil for any
 	// Rough stops within a small part of a standard error of the maximum.
-	Rough bool
+	Rough  bool
+	Budget int // the most iterations, if not the usual
 	// Signed lists parameters that a step may bring nearer to zero, but not across it.
 	Signed []int
 }
@@ -63,11 +65,7 @@ func (s *Solver) Maximize(ctx context.Context, problem Problem, start []float64)
 		target = 1e-16 * rows
 	}
 	least, idle := math.Inf(1), 0
-	budget := mostIterations
-	if problem.Signed != nil {
-		budget /= 4 // a wrong sign would use up any number
-	}
-	for range budget {
+	for range cmp.Or(problem.Budget, mostIterations) {
 		definite := s.direction()
 		s.Winding = s.Winding || !definite
 		s.drift.observe(s.step, s.Decrement, definite)

@@ -52,7 +52,7 @@ func (d Displacement) Derivatives(ctx context.Context, at Point, _ bool) (*Deriv
 		dense.TMul(core, stacked, stacked, q, len(moves), q)
 		kernel.MulScalar(core, core, 2)
 	}
-	room.derivatives = Derivatives{Blocks: structured.Tensor{Layout: at.Model.Layout(), Rank: 2}, Factor: room.delta.Mixed, Core: core}
+	room.derivatives = Derivatives{Blocks: structured.Tensor{Layout: at.Model.Layout(), Rank: 2}, Factor: room.delta.Mixed, Core: core, Noise: fitError * fitError}
 	return &room.derivatives, nil
 }
 

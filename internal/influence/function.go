@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/autoinfl/autoinfl/expr"
@@ -60,6 +61,7 @@ func (f Function) Derivatives(ctx context.Context, at Point, hessian bool) (*Der
 		return nil, err
 	}
 	d := &Derivatives{Gradient: m.Omega, Blocks: m.OmegaOmega.Plus(1, direct.OmegaOmega)}
+	d.Noise = fitError * math.Sqrt(dense.Dot(lambda, direct.Theta))
 	if direct.Omega != nil {
 		kernel.Add(d.Gradient, d.Gradient, direct.Omega)
 	}

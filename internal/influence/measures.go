@@ -56,7 +56,7 @@ func (d *Derivatives) covariant(m *Metric, whitened []float64) structured.Symmet
 
 // Measure returns the measures along the axes, and the leading eigenpairs.
 func Measure(ctx context.Context, m *Metric, d *Derivatives) (*Measures, error) {
-	p := len(m.Diagonal)
+	p := d.Blocks.Size()
 	s := &Measures{Gradient: d.Gradient, Hessian: d.hessian(d.Blocks), metric: m, slope: kernel.Dot(d.Gradient, d.Gradient)}
 	gram := s.Hessian.NewGram()
 	s.C = s.Hessian.Diagonal(gram)
@@ -64,7 +64,7 @@ func Measure(ctx context.Context, m *Metric, d *Derivatives) (*Measures, error) 
 	if !dense.Finite(s.norm, s.slope) {
 		return nil, errors.New("the derivatives of the objective are not finite")
 	}
-	if !m.Singular() {
+	if m.Field != nil && !m.Singular() {
 		if err := s.measureInvariant(ctx, d, gram); err != nil {
 			return nil, err
 		}
@@ -106,7 +106,14 @@ func (s *Measures) measureInvariant(ctx context.Context, d *Derivatives, gram []
 	// In ω̃ slope and curvature both have the units of f, so one that is far below the other is rounding
 	// error, which SSI and B must not blow up.
 	slope := math.Sqrt(s.FIMax)
-	if s.FirstOrder = slope > 1e-9*s.covariantNorm; s.FirstOrder {
+	if slope+s.covariantNorm < d.Noise { // as in a saturated model, whose residuals are rounding error
+		s.FIMax, s.slope, s.norm, s.covariantNorm, s.Hessian, slope = 0, 0, 0, 0, s.Hessian.Zero(), 1
+		for _, measure := range [][]float64{s.Gradient, s.C, s.FI, s.SI} {
+			clear(measure)
+		}
+	}
+	s.FirstOrder = s.FIMax > 0 && slope > 1e-9*s.covariantNorm
+	if s.FirstOrder {
 		if lowest, _ := kernel.MinMax(m.Diagonal); negligible(s.C, s.norm, slope*lowest) {
 			s.norm, s.Hessian = 0, s.Hessian.Zero()
 			clear(s.C)

@@ -72,7 +72,12 @@ type Derivatives struct {
 	Blocks   structured.Tensor
 	Factor   *design.Matrix
 	Core     []float64
+	// Noise is the change in f, over a step of length 1 in ω̃, that the rounding error of θ̂ could make.
+	Noise float64
 }
+
+// fitError bounds the error of θ̂, in standard errors.
+const fitError = 1e-10
 
 // Objective is a function f(ω).
 type Objective interface {

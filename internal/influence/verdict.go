@@ -8,7 +8,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/structured"
 )
 
-// Metric is a geometry with the verdict on it.
+// Metric is a geometry with the verdict on it. The zero value stands for no geometry.
 type Metric struct {
 	*likelihood.Field
 	Diagonal  []float64

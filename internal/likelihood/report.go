@@ -28,6 +28,9 @@ type Report struct {
 // Sampled reports whether the errors are standard errors.
 func (r Report) Sampled() bool { return r.Method == MonteCarlo || r.Method == QuasiMonteCarlo }
 
+// Tolerance is the least departure from a normalised density that is not the error of the expectations.
+func (r Report) Tolerance() float64 { return max(1e-6, 10*max(r.MetricError, r.ThirdError)) }
+
 // Merge keeps the worse of each figure.
 func (r *Report) Merge(other Report) {
 	r.MetricError, r.ThirdError = worse(r.MetricError, other.MetricError), worse(r.ThirdError, other.ThirdError)
@@ -57,7 +60,7 @@ func (r Report) Warnings() []Warning {
 
 // unnormalized says how the expression as written fails to be a density, if it does.
 func (r Report) unnormalized() string {
-	tolerance := max(1e-6, 10*max(r.MetricError, r.ThirdError))
+	tolerance := r.Tolerance()
 	const ending = ", so it was normalised for the geometry"
 	switch {
 	case r.Mass > tolerance:

@@ -247,6 +247,16 @@ func (m *Model) Information(ctx context.Context, at *likelihood.State, use likel
 	return information, nil
 }
 
+// Checks returns how far the density is from being normalised at and near θ: a mean score in θ shows that
+// its integral depends on the parameters.
+func (m *Model) Checks(ctx context.Context, theta []float64) (likelihood.Report, error) {
+	p, err := m.plans.Get(inTheta, m.newPlan)
+	if err != nil {
+		return likelihood.Report{}, err
+	}
+	return p.Checks(ctx, &space.Inputs{Theta: theta})
+}
+
 // Inverter returns a way to simulate the response, which has one dimension, at θ and ω⁰.
 func (m *Model) Inverter(theta []float64) (*expect.Inverter, error) {
 	density, err := m.density(atNull, 0)

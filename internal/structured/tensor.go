@@ -40,7 +40,7 @@ func (t Tensor) Store(lo int, columns [][]float64) {
 
 // Repeat gives every unit of an even layout the same entries.
 func (t Tensor) Repeat(block []float64) {
-	if kernel.MaxAbs(block) == 0 {
+	if t.Data == nil || kernel.MaxAbs(block) == 0 {
 		return // untouched pages cost nothing
 	}
 	parallel.Ranges(t.Units, design.Grain, func(lo, hi int) {
