@@ -193,7 +193,7 @@ func TestLabelsStayInsideAndApart(t *testing.T) {
 	}
 	_, charts := build(t, r, autoinfl.Observations{})
 	c := charts["si-index"]
-	labels := c.Labels(Frame{400, 240, 12, func(string) float64 { return 30 }, c.X.Fraction, c.Y.Fraction})
+	labels := c.Labels(Frame{400, 240, 12, func(string) float64 { return 30 }, c.X.Fraction, c.Y.Fraction, nil})
 	assert.GreaterOrEqual(t, len(labels), 6)
 	for k, a := range labels {
 		assert.True(t, 15 <= a.X && a.X <= 385 && 6 <= a.Y && a.Y <= 240)
