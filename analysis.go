@@ -9,9 +9,9 @@ import (
 
 	"github.com/autoinfl/autoinfl/geometry"
 	"github.com/autoinfl/autoinfl/internal/bind"
-	"github.com/autoinfl/autoinfl/internal/expect"
 	"github.com/autoinfl/autoinfl/internal/influence"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/likelihood/expect"
 	"github.com/autoinfl/autoinfl/internal/limit"
 	"github.com/autoinfl/autoinfl/internal/manifold"
 	"github.com/autoinfl/autoinfl/measures"

@@ -8,11 +8,11 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl/internal/bind"
-	"github.com/autoinfl/autoinfl/internal/calibrate"
 	"github.com/autoinfl/autoinfl/internal/influence"
-	"github.com/autoinfl/autoinfl/internal/kernel"
+	"github.com/autoinfl/autoinfl/internal/influence/calibrate"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
-	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/predictor"
 )
 
 // keptStatistics bounds the memory of a calibration, at 32 MB.
@@ -87,7 +87,7 @@ func (r *Result) replicator(ctx context.Context, draw bind.Simulator) calibrate.
 			return nil, err
 		}
 		statistics := influence.Statistic(metric, derivatives, r.FirstOrder)
-		if space.FirstNotFinite(statistics) >= 0 {
+		if predictor.FirstNotFinite(statistics) >= 0 {
 			return nil, errors.New("a measure is not finite")
 		}
 		return statistics, nil

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl/internal/bind"
-	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
 // walkDistances are the lengths along the geodesic at which the model is refitted. A length of 1 is a

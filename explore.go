@@ -7,10 +7,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/autoinfl/autoinfl/geometry"
-	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/limit"
 	"github.com/autoinfl/autoinfl/internal/manifold"
-	"github.com/autoinfl/autoinfl/internal/structured"
+	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/measures"
 )
 
@@ -51,7 +51,7 @@ func (r *Result) CovariantHessian() (*mat.SymDense, error) {
 	return expand(r.analysis.measures.Covariant)
 }
 
-func expand(h structured.Symmetric) (*mat.SymDense, error) {
+func expand(h blocks.Symmetric) (*mat.SymDense, error) {
 	p := h.Blocks.Size()
 	if err := limit.DenseOmega.Check(p); err != nil {
 		return nil, err

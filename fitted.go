@@ -11,7 +11,7 @@ import (
 
 	"github.com/autoinfl/autoinfl/internal/bind"
 	"github.com/autoinfl/autoinfl/internal/fit"
-	"github.com/autoinfl/autoinfl/internal/stored"
+	"github.com/autoinfl/autoinfl/internal/input/stored"
 	"github.com/autoinfl/autoinfl/model"
 	"github.com/autoinfl/autoinfl/table"
 )

@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/tape"
+	"github.com/autoinfl/autoinfl/internal/symbolic/tape"
 	"github.com/autoinfl/autoinfl/model"
 	"github.com/autoinfl/autoinfl/schemes"
 	"github.com/autoinfl/autoinfl/table"

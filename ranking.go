@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/autoinfl/autoinfl/internal/kernel"
-	"github.com/autoinfl/autoinfl/internal/parallel"
-	"github.com/autoinfl/autoinfl/internal/rank"
-	"github.com/autoinfl/autoinfl/internal/tape"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/numeric/parallel"
+	"github.com/autoinfl/autoinfl/internal/numeric/rank"
+	"github.com/autoinfl/autoinfl/internal/symbolic/tape"
 )
 
 // Influence returns the signed measure whose size ranks the components: FI where ∇f ≠ 0, else SI,

@@ -15,8 +15,8 @@ package ad
 
 import (
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/diff"
 	"github.com/autoinfl/autoinfl/internal/limit"
+	"github.com/autoinfl/autoinfl/internal/symbolic/diff"
 )
 
 // Derivative differentiates e in each named variable in turn, so that "x", "x", "y" gives ∂³e/∂x²∂y.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/parallel"
-	"github.com/autoinfl/autoinfl/internal/tape"
+	"github.com/autoinfl/autoinfl/internal/numeric/parallel"
+	"github.com/autoinfl/autoinfl/internal/symbolic/tape"
 )
 
 // Program computes several expressions for each row of a table. It is safe to share between goroutines.

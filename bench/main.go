@@ -22,7 +22,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/autoinfl/autoinfl/internal/kernel"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
 const (

@@ -12,8 +12,8 @@ import (
 
 	"github.com/autoinfl/autoinfl/bench/internal/workload"
 	"github.com/autoinfl/autoinfl/internal/bind"
-	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
 // pass is the engine's value, score and Hessian at one θ.
@@ -114,7 +114,7 @@ func (h *harness) peakMultiplyAdd() (float64, error) {
 	if !h.peers {
 		return 0, nil
 	}
-	output, err := h.output("go", "test", "-run=^$", "-bench=PeakFMA", "-benchtime=50ms", fmt.Sprint("-count=", h.runs), module+"/internal/kernel")
+	output, err := h.output("go", "test", "-run=^$", "-bench=PeakFMA", "-benchtime=50ms", fmt.Sprint("-count=", h.runs), module+"/internal/numeric/kernel")
 	if err != nil {
 		return 0, err
 	}

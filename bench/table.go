@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/autoinfl/autoinfl/internal/kernel"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
 // comparison is what one line measured. A figure that could not be taken is 0.

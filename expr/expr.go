@@ -33,7 +33,7 @@ import (
 	"math"
 	"unique"
 
-	"github.com/autoinfl/autoinfl/internal/op"
+	"github.com/autoinfl/autoinfl/internal/symbolic/op"
 )
 
 // Expr is a node of an expression graph. The zero value stands for no expression; see [Expr.Defined].

@@ -3,7 +3,7 @@ package expr
 import (
 	"math"
 
-	"github.com/autoinfl/autoinfl/internal/op"
+	"github.com/autoinfl/autoinfl/internal/symbolic/op"
 )
 
 // simplifyLog takes logarithms by hand where the argument would overflow, underflow or round to 1.

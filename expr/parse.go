@@ -6,9 +6,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/autoinfl/autoinfl/internal/op"
-	"github.com/autoinfl/autoinfl/internal/scan"
 	"github.com/autoinfl/autoinfl/internal/suggest"
+	"github.com/autoinfl/autoinfl/internal/symbolic/op"
+	"github.com/autoinfl/autoinfl/internal/symbolic/scan"
 )
 
 // Parse reads an expression. An error gives the column at which the text went wrong.

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/autoinfl/autoinfl/internal/op"
-	"github.com/autoinfl/autoinfl/internal/scan"
+	"github.com/autoinfl/autoinfl/internal/symbolic/op"
+	"github.com/autoinfl/autoinfl/internal/symbolic/scan"
 )
 
 // A graph with shared nodes can be exponentially larger as a tree. Past this size it is printed with

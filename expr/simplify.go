@@ -3,7 +3,7 @@ package expr
 import (
 	"math"
 
-	"github.com/autoinfl/autoinfl/internal/op"
+	"github.com/autoinfl/autoinfl/internal/symbolic/op"
 )
 
 // simplify returns a simpler or more accurate form of an operation, or the zero Expr if it has none.

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/op/optest"
+	"github.com/autoinfl/autoinfl/internal/symbolic/op/optest"
 )
 
 var simplified = map[string]string{

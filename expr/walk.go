@@ -3,8 +3,8 @@ package expr
 import (
 	"fmt"
 
-	"github.com/autoinfl/autoinfl/internal/dag"
-	"github.com/autoinfl/autoinfl/internal/op"
+	"github.com/autoinfl/autoinfl/internal/symbolic/dag"
+	"github.com/autoinfl/autoinfl/internal/symbolic/op"
 )
 
 // Subst returns e with each named variable replaced, all at once.

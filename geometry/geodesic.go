@@ -5,8 +5,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/autoinfl/autoinfl/internal/dense"
 	"github.com/autoinfl/autoinfl/internal/manifold"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 )
 
 // ErrEdge is wrapped by the error for a geodesic that leaves the parameter space.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/limit"
-	"github.com/autoinfl/autoinfl/internal/structured"
+	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
 	"github.com/autoinfl/autoinfl/table"
 )
 
@@ -73,7 +73,7 @@ func (p *Point) T() (*tensor.Dense, error) { return cube(p.field.T) }
 // Gamma returns Γ^α, indexed [i][j][k]. It is symmetric in i and j.
 func (p *Point) Gamma(alpha float64) (*tensor.Dense, error) { return cube(p.field.Connection(alpha)) }
 
-func cube(t structured.Tensor) (*tensor.Dense, error) {
+func cube(t blocks.Tensor) (*tensor.Dense, error) {
 	p := t.Size()
 	if err := limit.TensorSize.Check(min(p, 1000) * p * p); err != nil {
 		return nil, err

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/variate"
+	"github.com/autoinfl/autoinfl/internal/numeric/variate"
 )
 
 // Family is a distribution for the response of a [Regression]. Its expressions are in the variables y,

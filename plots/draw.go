@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/autoinfl/autoinfl/internal/chart"
+	"github.com/autoinfl/autoinfl/internal/output/chart"
 )
 
 // Sizes in points.

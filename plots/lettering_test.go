@@ -13,8 +13,8 @@ import (
 	"gonum.org/v1/plot/font"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/chart"
-	"github.com/autoinfl/autoinfl/internal/resulttest"
+	"github.com/autoinfl/autoinfl/internal/output/chart"
+	"github.com/autoinfl/autoinfl/internal/testkit/resulttest"
 )
 
 // labelled returns a figure whose one stand-out, the sixth row, has this label.

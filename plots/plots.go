@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/chart"
+	"github.com/autoinfl/autoinfl/internal/output/chart"
 )
 
 // Figure is one plot.

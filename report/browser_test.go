@@ -22,7 +22,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/resulttest"
+	"github.com/autoinfl/autoinfl/internal/testkit/resulttest"
 	"github.com/autoinfl/autoinfl/report"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strconv"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/present"
-	"github.com/autoinfl/autoinfl/internal/safetext"
+	"github.com/autoinfl/autoinfl/internal/output/present"
+	"github.com/autoinfl/autoinfl/internal/output/safetext"
 )
 
 // CSV writes a header and a line for each component. The columns are the arrays under "components" in

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/floattext"
-	"github.com/autoinfl/autoinfl/internal/safetext"
+	"github.com/autoinfl/autoinfl/internal/output/floattext"
+	"github.com/autoinfl/autoinfl/internal/output/safetext"
 )
 
 // encoder writes indented JSON with its keys in the order given, and each array of numbers or strings

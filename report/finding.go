@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/present"
+	"github.com/autoinfl/autoinfl/internal/output/present"
 )
 
 // findingSentence says, for a reader who is new to the method, what was tried and what mattered most.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"github.com/autoinfl/autoinfl/internal/resulttest"
+	"github.com/autoinfl/autoinfl/internal/testkit/resulttest"
 	"github.com/autoinfl/autoinfl/report"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/present"
+	"github.com/autoinfl/autoinfl/internal/output/present"
 )
 
 // schema changes only if a field is removed or changes its meaning.

@@ -13,7 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/resulttest"
+	"github.com/autoinfl/autoinfl/internal/testkit/resulttest"
 	"github.com/autoinfl/autoinfl/report"
 )
 

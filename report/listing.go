@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/floattext"
-	"github.com/autoinfl/autoinfl/internal/present"
+	"github.com/autoinfl/autoinfl/internal/output/floattext"
+	"github.com/autoinfl/autoinfl/internal/output/present"
 )
 
 // listing is the components that JSON or CSV lists, in the order listed.

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/autoinfl/autoinfl/internal/safetext"
+	"github.com/autoinfl/autoinfl/internal/output/safetext"
 )
 
 const pageCellWidth = 48

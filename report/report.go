@@ -12,7 +12,7 @@ import (
 	"fmt"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/present"
+	"github.com/autoinfl/autoinfl/internal/output/present"
 )
 
 // Options adjusts a report. The zero value gives the defaults.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/present"
+	"github.com/autoinfl/autoinfl/internal/output/present"
 )
 
 func standOutSentence(r *autoinfl.Result) string {

@@ -5,7 +5,7 @@ import (
 	"io"
 	"sync"
 
-	"github.com/autoinfl/autoinfl/internal/parallel"
+	"github.com/autoinfl/autoinfl/internal/numeric/parallel"
 )
 
 // chunkValues keeps the text of one chunk small enough to stay in a core's cache.

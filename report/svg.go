@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/autoinfl/autoinfl/internal/chart"
-	"github.com/autoinfl/autoinfl/internal/safetext"
+	"github.com/autoinfl/autoinfl/internal/output/chart"
+	"github.com/autoinfl/autoinfl/internal/output/safetext"
 )
 
 // A plot is about as wide as half a desktop page, and its text stays legible on a phone.

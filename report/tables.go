@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/present"
+	"github.com/autoinfl/autoinfl/internal/output/present"
 )
 
 // table is what Text and HTML both lay out. Its cells are not yet escaped.

@@ -3,8 +3,8 @@ package report
 import (
 	"strings"
 
-	"github.com/autoinfl/autoinfl/internal/present"
-	"github.com/autoinfl/autoinfl/internal/safetext"
+	"github.com/autoinfl/autoinfl/internal/output/present"
+	"github.com/autoinfl/autoinfl/internal/output/safetext"
 )
 
 const (

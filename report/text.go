@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/present"
-	"github.com/autoinfl/autoinfl/internal/safetext"
+	"github.com/autoinfl/autoinfl/internal/output/present"
+	"github.com/autoinfl/autoinfl/internal/output/safetext"
 )
 
 const (

@@ -11,8 +11,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/resulttest"
-	"github.com/autoinfl/autoinfl/internal/safetext"
+	"github.com/autoinfl/autoinfl/internal/output/safetext"
+	"github.com/autoinfl/autoinfl/internal/testkit/resulttest"
 	"github.com/autoinfl/autoinfl/report"
 )
 

@@ -3,8 +3,8 @@ package table
 import (
 	"math"
 
-	"github.com/autoinfl/autoinfl/internal/memory"
-	"github.com/autoinfl/autoinfl/internal/stored"
+	"github.com/autoinfl/autoinfl/internal/input/stored"
+	"github.com/autoinfl/autoinfl/internal/numeric/memory"
 )
 
 // Column is a named column of numbers, or of text, which a model takes as a factor.

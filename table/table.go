@@ -13,7 +13,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/autoinfl/autoinfl/internal/stored"
+	"github.com/autoinfl/autoinfl/internal/input/stored"
 	"github.com/autoinfl/autoinfl/internal/suggest"
 )
 

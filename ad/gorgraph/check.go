@@ -9,8 +9,8 @@ import (
 
 	"github.com/autoinfl/autoinfl/ad"
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/graph"
-	"github.com/autoinfl/autoinfl/internal/op"
+	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
+	"github.com/autoinfl/autoinfl/internal/symbolic/op"
 )
 
 // CheckGradient compares the derivatives of e in the named variables, at a point, with those that

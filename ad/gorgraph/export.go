@@ -7,8 +7,8 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/graph"
-	"github.com/autoinfl/autoinfl/internal/op"
+	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
+	"github.com/autoinfl/autoinfl/internal/symbolic/op"
 )
 
 // Export adds e to g as a graph of float64 scalars, and returns its root and its inputs by name. An

@@ -12,8 +12,8 @@ import (
 
 	"github.com/autoinfl/autoinfl/ad"
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/op"
-	"github.com/autoinfl/autoinfl/internal/op/optest"
+	"github.com/autoinfl/autoinfl/internal/symbolic/op"
+	"github.com/autoinfl/autoinfl/internal/symbolic/op/optest"
 )
 
 type node = gorgonia.Node

@@ -15,8 +15,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/promise"
-	"github.com/autoinfl/autoinfl/internal/resulttest"
+	"github.com/autoinfl/autoinfl/internal/testkit/promise"
+	"github.com/autoinfl/autoinfl/internal/testkit/resulttest"
 	"github.com/autoinfl/autoinfl/internal/verify"
 	"github.com/autoinfl/autoinfl/report"
 )

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/autoinfl/autoinfl/geometry"
-	"github.com/autoinfl/autoinfl/internal/namelist"
+	"github.com/autoinfl/autoinfl/internal/input/namelist"
 	"github.com/autoinfl/autoinfl/model"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/autoinfl/autoinfl/internal/manual"
+	"github.com/autoinfl/autoinfl/internal/testkit/manual"
 )
 
 // enterCopy moves into a directory with the repository's data, so that what an example writes is thrown

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/namelist"
+	"github.com/autoinfl/autoinfl/internal/input/namelist"
 	"github.com/autoinfl/autoinfl/internal/suggest"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
-	"github.com/autoinfl/autoinfl/internal/manual"
+	"github.com/autoinfl/autoinfl/internal/testkit/manual"
 )
 
 func TestValuesMayBeExpressions(t *testing.T) {

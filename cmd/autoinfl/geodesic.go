@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/autoinfl/autoinfl/geometry"
-	"github.com/autoinfl/autoinfl/internal/dense"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 )
 
 type geodesicDocument struct {

@@ -17,7 +17,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/autoinfl/autoinfl/internal/safetext"
+	"github.com/autoinfl/autoinfl/internal/output/safetext"
 )
 
 const (

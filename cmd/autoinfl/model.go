@@ -12,8 +12,8 @@ import (
 
 	"github.com/autoinfl/autoinfl"
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/formula"
-	"github.com/autoinfl/autoinfl/internal/namelist"
+	"github.com/autoinfl/autoinfl/internal/input/namelist"
+	"github.com/autoinfl/autoinfl/internal/spec/formula"
 	"github.com/autoinfl/autoinfl/model"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"github.com/autoinfl/autoinfl"
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/namelist"
+	"github.com/autoinfl/autoinfl/internal/input/namelist"
 	"github.com/autoinfl/autoinfl/measures"
 	"github.com/autoinfl/autoinfl/model"
 	"github.com/autoinfl/autoinfl/schemes"

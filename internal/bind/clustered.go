@@ -9,9 +9,9 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/clusters"
-	"github.com/autoinfl/autoinfl/internal/formula"
-	"github.com/autoinfl/autoinfl/internal/graph"
+	"github.com/autoinfl/autoinfl/internal/likelihood/gaussian"
+	"github.com/autoinfl/autoinfl/internal/spec/formula"
+	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
 	"github.com/autoinfl/autoinfl/model"
 	"github.com/autoinfl/autoinfl/table"
 )
@@ -58,7 +58,7 @@ func (m *Model) bindClustered(t *table.Table, d model.Clustered, id string) erro
 	}
 	m.terms = model.Terms{Y: y, Mean: c.Mean}
 	m.finishFormula(f, design, c.Mean)
-	m.Base, err = clusters.New(clusters.Spec{Space: m.Space, Groups: m.Groups, Terms: *c})
+	m.Base, err = gaussian.New(gaussian.Spec{Space: m.Space, Groups: m.Groups, Terms: *c})
 	return err
 }
 
@@ -106,7 +106,7 @@ func (m *Model) openClusters(t *table.Table, d model.Clustered, f *formula.Formu
 
 // group numbers the clusters in order of first appearance, and sorts the frame by them.
 func (m *Model) group(labels *table.Column) {
-	f, g := m.frame, &clusters.Grouping{Starts: []int{0}}
+	f, g := m.frame, &gaussian.Grouping{Starts: []int{0}}
 	codes := pick(labels.Values(), f.rows)
 	if slices.IsSorted(codes) { // the usual case needs no map
 		g.Starts = g.Starts[:0]
@@ -126,7 +126,7 @@ func (m *Model) group(labels *table.Column) {
 	m.Groups, f.starts = g, g.Starts
 }
 
-func (f *frame) sortByCluster(g *clusters.Grouping, codes []float64, labels *table.Column) {
+func (f *frame) sortByCluster(g *gaussian.Grouping, codes []float64, labels *table.Column) {
 	numbers, of, sorted := map[float64]int{}, make([]int32, f.count), true
 	for i, code := range codes {
 		if i > 0 && code == codes[i-1] {
@@ -157,7 +157,7 @@ func (f *frame) sortByCluster(g *clusters.Grouping, codes []float64, labels *tab
 func (m *Model) clusterTerms(d model.Clustered) (model.ClusterTerms, error) {
 	zero := expr.Const(0)
 	c := model.ClusterTerms{Mean: cmp.Or(d.Mean, zero), Variance: cmp.Or(d.Variance, zero), Weight: expr.Const(1),
-		Correlation: cmp.Or(d.Correlation, zero).With("lag", expr.Var(clusters.Lag)), Time: expr.Var(cmp.Or(d.Time, visit))}
+		Correlation: cmp.Or(d.Correlation, zero).With("lag", expr.Var(gaussian.Lag)), Time: expr.Var(cmp.Or(d.Time, visit))}
 	if d.Structure != "" && d.Correlation.Defined() {
 		return c, errors.New("give a correlation or a ready-made structure, not both")
 	}
@@ -215,7 +215,7 @@ func (m *Model) autoregression(time expr.Expr) (expr.Expr, error) {
 		}
 	}
 	slices.Sort(gaps)
-	typical, name, lag := gaps[len(gaps)/2], m.unused("rho"), expr.Var(clusters.Lag)
+	typical, name, lag := gaps[len(gaps)/2], m.unused("rho"), expr.Var(gaussian.Lag)
 	if gaps[0] == 1 && !slices.ContainsFunc(gaps, func(gap float64) bool { return gap != math.Floor(gap) }) {
 		rho, err := m.declare(model.Param{Name: name, Start: math.Pow(0.4, 1/typical), Lower: -1, Upper: 1}, true)
 		return cmp.Or(rho, lag).Pow(lag), err

@@ -6,11 +6,11 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/autoinfl/autoinfl/internal/clusters"
 	"github.com/autoinfl/autoinfl/internal/fit"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
-	"github.com/autoinfl/autoinfl/internal/rows"
-	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/internal/likelihood/gaussian"
+	"github.com/autoinfl/autoinfl/internal/likelihood/rows"
+	"github.com/autoinfl/autoinfl/internal/predictor"
 )
 
 // subset returns some rows of a frame. Columns that the engine made keep their values, so lags do not change.
@@ -40,7 +40,7 @@ func pickAll(columns [][]float64, kept []int) (picked [][]float64) {
 func (m *Model) subset(kept []int) (_ *Model, err error) {
 	s := &Model{Parameters: m.Parameters, Responses: m.Responses, frame: m.frame.subset(kept), reach: m.reach, terms: m.terms,
 		responses: m.responses, trials: m.trials, density: m.density, clustered: m.clustered}
-	s.Space = space.New(s.frame, m.Space.Q)
+	s.Space = predictor.New(s.frame, m.Space.Q)
 	s.Space.Basis = m.Space.Basis
 	if m.regression != nil {
 		s.regression = new(*m.regression)
@@ -50,14 +50,14 @@ func (m *Model) subset(kept []int) (_ *Model, err error) {
 		s.Base = rows.New(s.rowSpec(m.terms.LogPDF))
 		return s, nil
 	}
-	s.Groups = &clusters.Grouping{Starts: []int{0}}
+	s.Groups = &gaussian.Grouping{Starts: []int{0}}
 	for u, label := range m.Groups.Labels {
 		if end := sort.SearchInts(kept, m.Groups.Starts[u+1]); end > s.Groups.Starts[s.Groups.Count()] {
 			s.Groups.Starts, s.Groups.Labels = append(s.Groups.Starts, end), append(s.Groups.Labels, label)
 		}
 	}
 	s.frame.starts = s.Groups.Starts
-	s.Base, err = clusters.New(clusters.Spec{Space: s.Space, Groups: s.Groups, Terms: m.clustered.terms})
+	s.Base, err = gaussian.New(gaussian.Spec{Space: s.Space, Groups: s.Groups, Terms: m.clustered.terms})
 	return s, err
 }
 

@@ -7,15 +7,15 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/dense"
-	"github.com/autoinfl/autoinfl/internal/expect"
-	"github.com/autoinfl/autoinfl/internal/formula"
-	"github.com/autoinfl/autoinfl/internal/graph"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/likelihood/expect"
+	"github.com/autoinfl/autoinfl/internal/likelihood/rows"
 	"github.com/autoinfl/autoinfl/internal/limit"
-	"github.com/autoinfl/autoinfl/internal/rows"
-	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/predictor"
+	"github.com/autoinfl/autoinfl/internal/spec/formula"
 	"github.com/autoinfl/autoinfl/internal/suggest"
+	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
 	"github.com/autoinfl/autoinfl/model"
 	"github.com/autoinfl/autoinfl/table"
 )
@@ -129,11 +129,11 @@ func (m *Model) bindDensity(t *table.Table, d model.Density, id string) error {
 
 func (m *Model) conditionDensity() error {
 	for j, p := range m.Parameters {
-		if !graph.Uses([]string{space.Theta(j)}, m.terms.LogPDF) {
+		if !graph.Uses([]string{predictor.Theta(j)}, m.terms.LogPDF) {
 			return fmt.Errorf("parameter %q drops out of the log-density at the null value of ω, so it cannot be estimated", p.Name)
 		}
 	}
-	conditioned, aliased, err := space.New(m.frame, len(m.Parameters)).Condition(m.terms.LogPDF)
+	conditioned, aliased, err := predictor.New(m.frame, len(m.Parameters)).Condition(m.terms.LogPDF)
 	if m.Space = conditioned; aliased != nil {
 		return fmt.Errorf("parameter %q is not identified: what it multiplies is a combination of what others do", m.Parameters[aliased[0]].Name)
 	}
@@ -146,7 +146,7 @@ func (d *density) sampler(w []expr.Expr) *expect.Sampler {
 		return nil
 	}
 	s := &expect.Sampler{Uniforms: d.Sampler.Uniforms}
-	names := slices.DeleteFunc(d.LogPDF.Vars(), func(name string) bool { return space.IsResponse(cmp.Or(d.names[name], expr.Const(0)).Name()) })
+	names := slices.DeleteFunc(d.LogPDF.Vars(), func(name string) bool { return predictor.IsResponse(cmp.Or(d.names[name], expr.Const(0)).Name()) })
 	for _, name := range names {
 		input := cmp.Or(d.names[name], expr.Var(name))
 		if i := slices.IndexFunc(d.Omegas, func(o model.Omega) bool { return o.Name == name }); i >= 0 && w != nil {
@@ -182,15 +182,15 @@ func WithoutData(d model.Density, o expect.Options) (likelihood.Model, error) {
 			return nil, fmt.Errorf("%q is neither the response, a parameter nor an ω%s", name, suggest.Hint(name, names))
 		}
 	}
-	typed, spec := density{d, map[string]expr.Expr{}}, rows.Spec{Space: space.New(space.NoData{}, 0), Options: o, SamplerMoves: true}
+	typed, spec := density{d, map[string]expr.Expr{}}, rows.Spec{Space: predictor.New(predictor.NoData{}, 0), Options: o, SamplerMoves: true}
 	for i, r := range d.Responses {
-		typed.names[r.Name], spec.Supports = expr.Var(space.Response(i)), append(spec.Supports, r.Support)
+		typed.names[r.Name], spec.Supports = expr.Var(predictor.Response(i)), append(spec.Supports, r.Support)
 	}
 	for _, p := range d.Params {
 		typed.names[p.Name] = expr.Const(p.Start)
 	}
 	for i, w := range d.Omegas {
-		typed.names[w.Name], spec.Omegas.Shared = expr.Var(space.Shared(i)), append(spec.Omegas.Shared, w.Null)
+		typed.names[w.Name], spec.Omegas.Shared = expr.Var(predictor.Shared(i)), append(spec.Omegas.Shared, w.Null)
 	}
 	spec.Log, spec.Sampler = d.LogPDF.Subst(typed.names), typed.sampler(nil)
 	return rows.New(spec), limit.Omegas.Check(len(d.Omegas))

@@ -7,11 +7,11 @@ import (
 	"strings"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/dense"
-	"github.com/autoinfl/autoinfl/internal/formula"
-	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/limit"
-	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/predictor"
+	"github.com/autoinfl/autoinfl/internal/spec/formula"
 )
 
 // effectBlock is a set of k correlated random effects, with covariance Ψ = TΛΛᵀTᵀ. The fixed T makes
@@ -103,7 +103,7 @@ func (b effectBlock) covariance() [][]expr.Expr {
 		for j := range b.k {
 			entry := expr.Const(0)
 			for l := max(i, j); l < b.k; l++ {
-				entry = entry.Add(expr.Const(inverse[l*b.k+i]).Mul(expr.Var(space.Theta(b.param(l, j)))))
+				entry = entry.Add(expr.Const(inverse[l*b.k+i]).Mul(expr.Var(predictor.Theta(b.param(l, j)))))
 			}
 			factor[i] = append(factor[i], entry)
 		}

@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl/internal/fit"
-	"github.com/autoinfl/autoinfl/internal/graph"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
-	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/internal/predictor"
+	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
 	"github.com/autoinfl/autoinfl/model"
 )
 
@@ -75,7 +75,7 @@ func (m *Model) explain(err error) error {
 
 func (m *Model) kinked() bool {
 	return m.density != nil && slices.ContainsFunc(graph.Vars(graph.Kinks(m.terms.LogPDF)...), func(name string) bool {
-		_, isParameter := space.ThetaIndex(name)
+		_, isParameter := predictor.ThetaIndex(name)
 		return isParameter
 	})
 }

@@ -8,10 +8,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/autoinfl/autoinfl/internal/dense"
 	"github.com/autoinfl/autoinfl/internal/fit"
-	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
 // Fit finds the maximum-likelihood estimate from the model's own start. The estimate holds until the

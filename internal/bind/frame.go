@@ -6,12 +6,12 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/autoinfl/autoinfl/internal/dense"
-	"github.com/autoinfl/autoinfl/internal/graph"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
-	"github.com/autoinfl/autoinfl/internal/memory"
-	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/numeric/memory"
+	"github.com/autoinfl/autoinfl/internal/predictor"
 	"github.com/autoinfl/autoinfl/internal/suggest"
+	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
 	"github.com/autoinfl/autoinfl/table"
 )
 
@@ -22,7 +22,7 @@ var (
 	trials    = graph.Private("trials")
 )
 
-// frame is the rows of a table that a model uses, in the engine's order. It implements [space.Data].
+// frame is the rows of a table that a model uses, in the engine's order. It implements [predictor.Data].
 type frame struct {
 	table   *table.Table
 	rows    []int // in the table; nil if they are all there, in order
@@ -48,7 +48,7 @@ func newFrame(t *table.Table, id string, columns []*table.Column) (*frame, []War
 	var gaps []string
 	for _, column := range columns {
 		warnings = append(warnings, column.Warnings()...)
-		if space.FirstNotFinite(column.Values()) < 0 {
+		if predictor.FirstNotFinite(column.Values()) < 0 {
 			f.clean = append(f.clean, column.Name())
 			continue
 		}
@@ -145,7 +145,7 @@ func (f *frame) gather(name string) ([]float64, error) {
 	if slices.Contains(f.clean, name) {
 		return values, nil
 	}
-	if row := space.FirstNotFinite(values); row >= 0 && math.IsNaN(values[row]) {
+	if row := predictor.FirstNotFinite(values); row >= 0 && math.IsNaN(values[row]) {
 		return nil, fmt.Errorf("column %q is missing in %s, which the model uses", name, f.Describe(row, nil))
 	} else if row >= 0 {
 		return nil, fmt.Errorf("column %q is %v in %s", name, values[row], f.Describe(row, nil))

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/autoinfl/autoinfl/internal/formula"
+	"github.com/autoinfl/autoinfl/internal/spec/formula"
 	"github.com/autoinfl/autoinfl/internal/suggest"
 )
 

@@ -8,13 +8,13 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/dense"
-	"github.com/autoinfl/autoinfl/internal/diff"
-	"github.com/autoinfl/autoinfl/internal/expect"
 	"github.com/autoinfl/autoinfl/internal/fit"
-	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
-	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/internal/likelihood/expect"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/predictor"
+	"github.com/autoinfl/autoinfl/internal/symbolic/diff"
 	"github.com/autoinfl/autoinfl/schemes"
 )
 
@@ -84,7 +84,7 @@ func (f *Fitter) survey(y [][]float64) (fit.Survey, error) {
 		s.Subsets = 0 // a normal law has no lesser maximum that outlying clusters hold
 		return s, errors.Join(errs[:]...)
 	}
-	for _, name := range space.Columns(m.terms.LogPDF) {
+	for _, name := range predictor.Columns(m.terms.LogPDF) {
 		column, _ := m.frame.Values(name) // the model has read it
 		y = append(y[:len(y):len(y)], column)
 	}

@@ -11,12 +11,12 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/clusters"
-	"github.com/autoinfl/autoinfl/internal/dense"
-	"github.com/autoinfl/autoinfl/internal/formula"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/likelihood/gaussian"
 	"github.com/autoinfl/autoinfl/internal/limit"
-	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/predictor"
+	"github.com/autoinfl/autoinfl/internal/spec/formula"
 	"github.com/autoinfl/autoinfl/model"
 	"github.com/autoinfl/autoinfl/schemes"
 	"github.com/autoinfl/autoinfl/table"
@@ -31,11 +31,11 @@ type Model struct {
 	Success      map[string]string // for each response that is a binary factor, the level that counts as 1
 	Parameters   []Parameter
 	Warnings     []Warning
-	Space        *space.Space
+	Space        *predictor.Space
 	Base         likelihood.Model // without ω
 	Y            [][]float64      // as observed, in the engine's order of rows
 	Responses    []model.Response
-	Groups       *clusters.Grouping // nil for independent rows
+	Groups       *gaussian.Grouping // nil for independent rows
 
 	frame     *frame
 	reach     []float64
@@ -50,7 +50,7 @@ type Model struct {
 	clustered  *clustered
 
 	perturbed likelihood.Cache[perturbedKey, likelihood.Model]
-	programs  likelihood.Cache[expr.Expr, *space.Program]
+	programs  likelihood.Cache[expr.Expr, *predictor.Program]
 	functions likelihood.Cache[expr.Expr, likelihood.Function]
 	slopes    likelihood.Cache[expr.Expr, map[int]expr.Expr]
 }
@@ -115,7 +115,7 @@ func (m *Model) addResponse(v formula.Variable, support model.Support) (expr.Exp
 	if support < model.Real || support > model.Binary {
 		return expr.Expr{}, fmt.Errorf("the response %s has an unknown support", v.Name)
 	}
-	y := expr.Var(space.Response(len(m.Y)))
+	y := expr.Var(predictor.Response(len(m.Y)))
 	if name := v.Expr.Name(); name != "" {
 		m.responses[name] = y
 	}
@@ -142,7 +142,7 @@ func (m *Model) responseValues(v formula.Variable, support model.Support) ([]flo
 			return nil, fmt.Errorf("a binary response needs two levels, but column %q has %d: %s", name, len(used), list(labels))
 		}
 		m.Success[name] = levels[int(used[1])]
-		return space.New(m.frame, 0).Column(expr.Call("==", v.Expr, expr.Const(used[1])))
+		return predictor.New(m.frame, 0).Column(expr.Call("==", v.Expr, expr.Const(used[1])))
 	}
 	if len(v.Expr.Vars()) == 0 {
 		return nil, fmt.Errorf("the response %s is not in the data", v.Name)
@@ -150,7 +150,7 @@ func (m *Model) responseValues(v formula.Variable, support model.Support) ([]flo
 	if err := m.needNumbers(v.Expr.Vars()); err != nil {
 		return nil, err
 	}
-	return space.New(m.frame, 0).Column(v.Expr)
+	return predictor.New(m.frame, 0).Column(v.Expr)
 }
 
 func (m *Model) needNumbers(columns []string) error {
@@ -166,7 +166,7 @@ func (m *Model) checkSupport(name string, y []float64, support model.Support) er
 	row, rule := -1, ""
 	switch support {
 	case model.Real:
-		row, rule = space.FirstNotFinite(y), "finite"
+		row, rule = predictor.FirstNotFinite(y), "finite"
 	case model.Positive:
 		row, rule = slices.IndexFunc(y, func(y float64) bool { return !(y > 0 && dense.Finite(y)) }), "positive"
 	case model.Unit:

@@ -6,13 +6,13 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/dense"
-	"github.com/autoinfl/autoinfl/internal/diff"
 	"github.com/autoinfl/autoinfl/internal/fit"
-	"github.com/autoinfl/autoinfl/internal/graph"
-	"github.com/autoinfl/autoinfl/internal/kernel"
-	"github.com/autoinfl/autoinfl/internal/op"
-	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/predictor"
+	"github.com/autoinfl/autoinfl/internal/symbolic/diff"
+	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
+	"github.com/autoinfl/autoinfl/internal/symbolic/op"
 	"github.com/autoinfl/autoinfl/model"
 )
 
@@ -38,7 +38,7 @@ func (m *Model) index(name string) int {
 	return slices.IndexFunc(m.Parameters, func(p Parameter) bool { return p.Name == name })
 }
 
-func (m *Model) next() expr.Expr { return expr.Var(space.Theta(len(m.Parameters))) }
+func (m *Model) next() expr.Expr { return expr.Var(predictor.Theta(len(m.Parameters))) }
 
 // coefficient adds a parameter without bounds.
 func (m *Model) coefficient(name string, start float64) expr.Expr {
@@ -122,16 +122,16 @@ func (m *Model) Resolve(e expr.Expr) (expr.Expr, error) {
 func (m *Model) Value(j int, theta []float64, held []int) (value float64, gradient []float64) {
 	written, e := m.Space.Basis.Written(theta), m.Parameters[j].value
 	gradient = make([]float64, len(theta))
-	if i, plain := space.ThetaIndex(e.Name()); plain && !slices.Contains(held, i) {
+	if i, plain := predictor.ThetaIndex(e.Name()); plain && !slices.Contains(held, i) {
 		gradient[i] = 1
 		return written[i], m.Space.Basis.PullBack(gradient)
 	}
 	for _, i := range held { // first, so that a standard deviation of zero is a structural zero
-		e = e.With(space.Theta(i), expr.Const(written[i]))
+		e = e.With(predictor.Theta(i), expr.Const(written[i]))
 	}
 	at := map[string]float64{}
 	for _, name := range e.Vars() {
-		i, _ := space.ThetaIndex(name)
+		i, _ := predictor.ThetaIndex(name)
 		at[name] = written[i]
 	}
 	slopes, _ := m.slopes.Get(e, partials) // a parameter's graph is far within the limits
@@ -152,7 +152,7 @@ func partials(e expr.Expr) (map[int]expr.Expr, error) {
 	var d diff.Differ
 	slopes := map[int]expr.Expr{}
 	for _, name := range e.Vars() {
-		i, _ := space.ThetaIndex(name)
+		i, _ := predictor.ThetaIndex(name)
 		slopes[i] = d.By(e, name)
 	}
 	return slopes, d.Err()

@@ -10,17 +10,17 @@ import (
 	"strconv"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/clusters"
-	"github.com/autoinfl/autoinfl/internal/dense"
-	"github.com/autoinfl/autoinfl/internal/diff"
-	"github.com/autoinfl/autoinfl/internal/expect"
 	"github.com/autoinfl/autoinfl/internal/fit"
-	"github.com/autoinfl/autoinfl/internal/graph"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/likelihood/expect"
+	"github.com/autoinfl/autoinfl/internal/likelihood/gaussian"
+	"github.com/autoinfl/autoinfl/internal/likelihood/rows"
 	"github.com/autoinfl/autoinfl/internal/limit"
-	"github.com/autoinfl/autoinfl/internal/op"
-	"github.com/autoinfl/autoinfl/internal/rows"
-	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/predictor"
+	"github.com/autoinfl/autoinfl/internal/symbolic/diff"
+	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
+	"github.com/autoinfl/autoinfl/internal/symbolic/op"
 	"github.com/autoinfl/autoinfl/model"
 	"github.com/autoinfl/autoinfl/schemes"
 )
@@ -86,10 +86,10 @@ func (p *Perturbed) declare() error {
 		case !dense.Finite(omega.Null):
 			return fmt.Errorf("the null value of %q is %v", omega.Name, omega.Null)
 		case omega.Scope == model.Shared:
-			p.w = append(p.w, expr.Var(space.Shared(len(p.Shared))))
+			p.w = append(p.w, expr.Var(predictor.Shared(len(p.Shared))))
 			p.Shared, p.omegas.Shared = append(p.Shared, omega.Name), append(p.omegas.Shared, omega.Null)
 		default:
-			p.w = append(p.w, expr.Var(space.Local(len(p.Local))))
+			p.w = append(p.w, expr.Var(predictor.Local(len(p.Local))))
 			p.Local, p.omegas.Local = append(p.Local, omega.Name), append(p.omegas.Local, omega.Null)
 		}
 	}
@@ -140,11 +140,11 @@ func (m *Model) adopt(e expr.Expr, known []string) (expr.Expr, error) {
 		return e, errLacking
 	}
 	e = e.Subst(m.responses)
-	for _, name := range space.Columns(e) {
+	for _, name := range predictor.Columns(e) {
 		if slices.Contains(m.hidden, name) {
 			return e, fmt.Errorf("column %q is part of the response %s; use the terms' Y", name, m.Responses[0].Name)
 		}
-		if !slices.Contains(known, name) && name != rowNumber && name != clusters.Lag {
+		if !slices.Contains(known, name) && name != rowNumber && name != gaussian.Lag {
 			if _, err := m.frame.numbers(name); err != nil {
 				return e, err
 			}
@@ -214,7 +214,7 @@ func onlyScales(e expr.Expr, omega string) bool {
 	case op.Mul, op.Div, op.Neg:
 		return !slices.ContainsFunc(e.Args(), func(factor expr.Expr) bool { return !onlyScales(factor, omega) })
 	}
-	return !graph.Uses([]string{omega}, e) || len(e.Vars()) == 1+len(space.Columns(e))
+	return !graph.Uses([]string{omega}, e) || len(e.Vars()) == 1+len(predictor.Columns(e))
 }
 
 func parts(c model.ClusterTerms) (all []expr.Expr) {
@@ -236,7 +236,7 @@ func (p *Perturbed) perturbClusters(design Design) error {
 	var failed error
 	base, row := m.clustered.terms, p.terms(&failed)
 	offered := base.Map(func(e expr.Expr) expr.Expr { return e })
-	offered.Correlation, offered.Param, offered.Column = base.Correlation.With(clusters.Lag, expr.Var("lag")), row.Param, row.Column
+	offered.Correlation, offered.Param, offered.Column = base.Correlation.With(gaussian.Lag, expr.Var("lag")), row.Param, row.Column
 	terms, err := build(p.Scheme.Clusters, offered, p.w)
 	if err = cmp.Or(failed, err); err != nil {
 		return err
@@ -245,7 +245,7 @@ func (p *Perturbed) perturbClusters(design Design) error {
 		return errors.New("EffectCov must be square, with a row for each of Effects")
 	}
 	if terms.Correlation.Defined() {
-		terms.Correlation = terms.Correlation.With("lag", expr.Var(clusters.Lag))
+		terms.Correlation = terms.Correlation.With("lag", expr.Var(gaussian.Lag))
 	}
 	known := graph.Vars(parts(base)...)
 	terms = terms.Map(func(e expr.Expr) expr.Expr {
@@ -257,7 +257,7 @@ func (p *Perturbed) perturbClusters(design Design) error {
 		return failed
 	}
 	all, key := parts(terms), expr.Const(0)
-	if slices.ContainsFunc(graph.Vars(all...), space.IsResponse) {
+	if slices.ContainsFunc(graph.Vars(all...), predictor.IsResponse) {
 		return errors.New("the mean and the covariance may not depend on the response")
 	}
 	if err := p.usesAll(all...); err != nil {
@@ -268,7 +268,7 @@ func (p *Perturbed) perturbClusters(design Design) error {
 		key = key.Add(expr.Var(strconv.Itoa(i)).Mul(e))
 	}
 	p.Model, err = m.perturbed.Get(perturbedKey{graph: key, omegas: fmt.Sprint(p.omegas, p.PerRow)}, func(perturbedKey) (likelihood.Model, error) {
-		return clusters.New(clusters.Spec{Space: m.Space, Groups: m.Groups, Terms: terms, Omegas: p.omegas, PerRow: p.PerRow})
+		return gaussian.New(gaussian.Spec{Space: m.Space, Groups: m.Groups, Terms: terms, Omegas: p.omegas, PerRow: p.PerRow})
 	})
 	return err
 }

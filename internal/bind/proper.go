@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/autoinfl/autoinfl/internal/rows"
+	"github.com/autoinfl/autoinfl/internal/likelihood/rows"
 )
 
 // Impropriety says how a log-density fails to integrate to one.

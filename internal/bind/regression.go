@@ -8,12 +8,12 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/formula"
-	"github.com/autoinfl/autoinfl/internal/graph"
-	"github.com/autoinfl/autoinfl/internal/kernel"
+	"github.com/autoinfl/autoinfl/internal/likelihood/rows"
 	"github.com/autoinfl/autoinfl/internal/limit"
-	"github.com/autoinfl/autoinfl/internal/rows"
-	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/predictor"
+	"github.com/autoinfl/autoinfl/internal/spec/formula"
+	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
 	"github.com/autoinfl/autoinfl/model"
 	"github.com/autoinfl/autoinfl/table"
 )
@@ -146,7 +146,7 @@ func (m *Model) linearPredictor(f *formula.Formula) (*formula.Design, expr.Expr,
 		return nil, expr.Expr{}, err
 	}
 	columns := slices.Clone(design.Fixed)
-	m.Space = space.New(m.frame, 0)
+	m.Space = predictor.New(m.frame, 0)
 	if _, err := m.Space.Column(design.Offset); design.Offset.Op() != "const" && err != nil {
 		return nil, expr.Expr{}, err
 	}
@@ -198,7 +198,7 @@ func (m *Model) finishFormula(f *formula.Formula, design *formula.Design, eta ex
 	for j := r.coefficients; j < len(m.Parameters); j++ {
 		r.others = append(r.others, j)
 	}
-	r.leastSquares = rows.New(rows.Spec{Space: m.Space, Log: expr.Var(space.Response(0)).Sub(eta).Pow(expr.Const(2)).Div(expr.Const(-2))})
+	r.leastSquares = rows.New(rows.Spec{Space: m.Space, Log: expr.Var(predictor.Response(0)).Sub(eta).Pow(expr.Const(2)).Div(expr.Const(-2))})
 	read := []expr.Expr{design.Offset}
 	for _, v := range slices.Concat(append(design.Effects, design.Fixed)...) {
 		read = append(read, v.Expr)

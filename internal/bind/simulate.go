@@ -8,10 +8,10 @@ import (
 	"reflect"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/clusters"
-	"github.com/autoinfl/autoinfl/internal/rows"
-	"github.com/autoinfl/autoinfl/internal/space"
-	"github.com/autoinfl/autoinfl/internal/variate"
+	"github.com/autoinfl/autoinfl/internal/likelihood/gaussian"
+	"github.com/autoinfl/autoinfl/internal/likelihood/rows"
+	"github.com/autoinfl/autoinfl/internal/numeric/variate"
+	"github.com/autoinfl/autoinfl/internal/predictor"
 )
 
 // Simulator sets y to a draw from a fitted model. It is safe to share between goroutines.
@@ -19,7 +19,7 @@ type Simulator func(ctx context.Context, y [][]float64, random *rand.Rand) error
 
 // evaluate returns an expression in each row, in the engine's order.
 func (m *Model) evaluate(ctx context.Context, e expr.Expr, theta []float64) ([]float64, error) {
-	program, err := m.programs.Get(e, func(expr.Expr) (*space.Program, error) {
+	program, err := m.programs.Get(e, func(expr.Expr) (*predictor.Program, error) {
 		cut, err := m.Space.Cut(e)
 		if err != nil {
 			return nil, err
@@ -29,7 +29,7 @@ func (m *Model) evaluate(ctx context.Context, e expr.Expr, theta []float64) ([]f
 	if err != nil {
 		return nil, err
 	}
-	columns, err := program.Columns(ctx, &space.Inputs{Theta: theta, Y: m.Y})
+	columns, err := program.Columns(ctx, &predictor.Inputs{Theta: theta, Y: m.Y})
 	return columns[0], err
 }
 
@@ -46,7 +46,7 @@ func (m *Model) finite(e expr.Expr, theta []float64) []float64 {
 		return nil
 	}
 	values, err := m.evaluate(context.Background(), e, theta)
-	if err != nil || space.FirstNotFinite(values) >= 0 {
+	if err != nil || predictor.FirstNotFinite(values) >= 0 {
 		return nil
 	}
 	return m.FileOrder(values)
@@ -57,7 +57,7 @@ func (m *Model) NewSimulator(ctx context.Context, theta []float64) (Simulator, e
 	switch {
 	case m.clustered != nil:
 		return func(ctx context.Context, y [][]float64, random *rand.Rand) error {
-			return m.Base.(*clusters.Model).Draw(ctx, theta, y[0], random)
+			return m.Base.(*gaussian.Model).Draw(ctx, theta, y[0], random)
 		}, nil
 	case m.regression != nil && m.regression.family.Draw != nil:
 		return m.familySimulator(ctx, theta)

@@ -7,10 +7,10 @@ import (
 	"math"
 
 	"github.com/autoinfl/autoinfl/internal/fit"
-	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
-	"github.com/autoinfl/autoinfl/internal/parallel"
-	"github.com/autoinfl/autoinfl/internal/tape"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/numeric/parallel"
+	"github.com/autoinfl/autoinfl/internal/symbolic/tape"
 	"github.com/autoinfl/autoinfl/model"
 )
 

@@ -9,10 +9,10 @@ import (
 
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/fit"
-	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
-	"github.com/autoinfl/autoinfl/internal/rows"
-	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/internal/likelihood/rows"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/predictor"
 	"github.com/autoinfl/autoinfl/model"
 )
 
@@ -34,7 +34,7 @@ func (m *Model) room() expr.Expr {
 // probability allows. It maximises L + ε Σ log(room) as ε falls. The barrier's curvature stays in the
 // estimate, so those means are held where they are, as a constraint would hold them.
 func (f *Fitter) onBoundary(ctx context.Context, y [][]float64) (*fit.Estimate, error) {
-	barrier := f.terms.LogPDF.Add(expr.Var(space.Shared(0)).Mul(expr.Log(f.room())))
+	barrier := f.terms.LogPDF.Add(expr.Var(predictor.Shared(0)).Mul(expr.Log(f.room())))
 	function, err := rows.New(rows.Spec{Space: f.Space, Log: barrier, Omegas: likelihood.Omegas{Shared: []float64{0}}}).Function(likelihood.Request{Theta: true, Moved: true})
 	if err != nil {
 		return nil, err

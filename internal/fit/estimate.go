@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/autoinfl/autoinfl/internal/dense"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 )
 
 // Estimate is a value of θ with the curvature there.

@@ -10,8 +10,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/autoinfl/autoinfl/internal/dense"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 )
 
 // Problem is a criterion to maximise in θ.

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/autoinfl/autoinfl/internal/dense"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 )
 
 // Survey looks for the other maxima of a criterion that is not concave. It climbs from fits to parts of

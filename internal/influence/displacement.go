@@ -6,11 +6,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/autoinfl/autoinfl/internal/dense"
 	"github.com/autoinfl/autoinfl/internal/fit"
-	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
-	"github.com/autoinfl/autoinfl/internal/structured"
+	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
 // Displacement is the likelihood displacement.
@@ -52,7 +52,7 @@ func (d Displacement) Derivatives(ctx context.Context, at Point, _ bool) (*Deriv
 		dense.TMul(core, stacked, stacked, q, len(moves), q)
 		kernel.MulScalar(core, core, 2)
 	}
-	room.derivatives = Derivatives{Blocks: structured.Tensor{Layout: at.Model.Layout(), Rank: 2}, Factor: room.delta.Mixed, Core: core, Noise: fitError * fitError}
+	room.derivatives = Derivatives{Blocks: blocks.Tensor{Layout: at.Model.Layout(), Rank: 2}, Factor: room.delta.Mixed, Core: core, Noise: fitError * fitError}
 	return &room.derivatives, nil
 }
 

@@ -8,11 +8,11 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/dense"
-	"github.com/autoinfl/autoinfl/internal/design"
-	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
-	"github.com/autoinfl/autoinfl/internal/structured"
+	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/numeric/tall"
 )
 
 // Function is f(θ̂(ω), ω): a function of θ, a sum over rows, or both.
@@ -77,10 +77,10 @@ func (f Function) Derivatives(ctx context.Context, at Point, hessian bool) (*Der
 		m.Mixed.Dense, m.Mixed.Indexed = append(m.Mixed.Dense, direct.Mixed.Dense...), append(m.Mixed.Indexed, direct.Mixed.Indexed...)
 	}
 	kernel.Add(m.ThetaTheta, m.ThetaTheta, direct.ThetaTheta)
-	d.Factor, d.Core = design.Join(room.delta.Mixed, m.Mixed), make([]float64, 4*q*q)
-	structured.Place(d.Core, 2*q, 0, 0, dense.Sandwich(e.Covariance(), m.ThetaTheta, q, q), q)
-	structured.Place(d.Core, 2*q, 0, q, e.Covariance(), q)
-	structured.Place(d.Core, 2*q, q, 0, e.Covariance(), q)
+	d.Factor, d.Core = tall.Join(room.delta.Mixed, m.Mixed), make([]float64, 4*q*q)
+	blocks.Place(d.Core, 2*q, 0, 0, dense.Sandwich(e.Covariance(), m.ThetaTheta, q, q), q)
+	blocks.Place(d.Core, 2*q, 0, q, e.Covariance(), q)
+	blocks.Place(d.Core, 2*q, q, 0, e.Covariance(), q)
 	return d, nil
 }
 

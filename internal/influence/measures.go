@@ -5,10 +5,10 @@ import (
 	"errors"
 	"math"
 
-	"github.com/autoinfl/autoinfl/internal/dense"
-	"github.com/autoinfl/autoinfl/internal/kernel"
-	"github.com/autoinfl/autoinfl/internal/memory"
-	"github.com/autoinfl/autoinfl/internal/structured"
+	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/numeric/memory"
 	"github.com/autoinfl/autoinfl/measures"
 )
 
@@ -18,9 +18,9 @@ type Measures struct {
 	FI, SI, SSI    []float64
 	FIMax          float64
 	FirstOrder     bool
-	Eigen          structured.Eigenpairs
+	Eigen          blocks.Eigenpairs
 
-	Hessian, Covariant structured.Symmetric // in the scheme's own coordinates
+	Hessian, Covariant blocks.Symmetric // in the scheme's own coordinates
 
 	metric                     *Metric
 	whitened                   []float64 // ∇f in ω̃
@@ -42,12 +42,12 @@ func inverse(x float64) float64 {
 	return 1 / x
 }
 
-func (d *Derivatives) hessian(blocks structured.Tensor) structured.Symmetric {
-	return blocks.Symmetric().Plus(d.Factor, d.Core)
+func (d *Derivatives) hessian(diagonal blocks.Tensor) blocks.Symmetric {
+	return diagonal.Symmetric().Plus(d.Factor, d.Core)
 }
 
 // covariant returns H̃ = H − Γ⁰G⁻¹∇f, given G^-½∇f.
-func (d *Derivatives) covariant(m *Metric, whitened []float64) structured.Symmetric {
+func (d *Derivatives) covariant(m *Metric, whitened []float64) blocks.Symmetric {
 	if whitened == nil {
 		return d.hessian(d.Blocks)
 	}

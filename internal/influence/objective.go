@@ -9,10 +9,10 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/autoinfl/autoinfl/internal/design"
 	"github.com/autoinfl/autoinfl/internal/fit"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
-	"github.com/autoinfl/autoinfl/internal/structured"
+	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
+	"github.com/autoinfl/autoinfl/internal/numeric/tall"
 )
 
 // Point is a perturbed model at the fit to one response.
@@ -69,8 +69,8 @@ func explain(err error) error {
 // Derivatives are the gradient of an objective and its Hessian, Blocks + Factor·Core·Factorᵀ.
 type Derivatives struct {
 	Gradient []float64 // nil if structurally zero
-	Blocks   structured.Tensor
-	Factor   *design.Matrix
+	Blocks   blocks.Tensor
+	Factor   *tall.Matrix
 	Core     []float64
 	// Noise is the change in f, over a step of length 1 in ω̃, that the rounding error of θ̂ could make.
 	Noise float64

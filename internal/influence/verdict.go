@@ -3,9 +3,9 @@ package influence
 import (
 	"math"
 
-	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
-	"github.com/autoinfl/autoinfl/internal/structured"
+	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
 // Metric is a geometry with the verdict on it. The zero value stands for no geometry.
@@ -17,7 +17,7 @@ type Metric struct {
 	Orthogonal  bool
 	Appropriate bool
 	uniform     bool // G is exactly a multiple of the identity
-	root        *structured.Symmetric
+	root        *blocks.Symmetric
 }
 
 // Judge decides whether G = cI, to 1e-8 or to the error of the expectations.
@@ -39,7 +39,7 @@ func Judge(field *likelihood.Field) *Metric {
 func (m *Metric) Singular() bool { return len(m.Dependent) > 0 }
 
 // Root returns G^-½, which takes a direction in ω̃ to one in ω.
-func (m *Metric) Root() structured.Symmetric {
+func (m *Metric) Root() blocks.Symmetric {
 	if m.root == nil {
 		root := m.G.InverseRoot()
 		m.root = &root
@@ -56,7 +56,7 @@ func (m *Metric) whiten(v []float64) []float64 {
 }
 
 // relative returns G^-½hG^-½.
-func (m *Metric) relative(h structured.Symmetric) structured.Symmetric {
+func (m *Metric) relative(h blocks.Symmetric) blocks.Symmetric {
 	if !m.uniform {
 		return h.Transform(m.Root())
 	}

@@ -6,13 +6,13 @@ import (
 	"context"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/design"
-	"github.com/autoinfl/autoinfl/internal/structured"
+	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
+	"github.com/autoinfl/autoinfl/internal/numeric/tall"
 )
 
 // Model is a criterion L(θ|ω) with the density that it defines. It is safe to share between goroutines.
 type Model interface {
-	Layout() *structured.Layout
+	Layout() *blocks.Layout
 	// Null returns ω⁰.
 	Null() []float64
 	// Function compiles the derivatives asked for, once.
@@ -56,9 +56,9 @@ type Expansion struct {
 	ThetaTheta []float64
 
 	Omega      []float64 // nil if structurally zero
-	OmegaOmega structured.Tensor
+	OmegaOmega blocks.Tensor
 
-	Mixed *design.Matrix // p×q
+	Mixed *tall.Matrix // p×q
 
 	Columns [][]float64 // over the rows; the parts in ω may refer to them
 }
@@ -83,9 +83,9 @@ const (
 // Field is the geometry at one ω. With s the normalised score, G = E[ss], T = E[sss] and
 // E = E[∂∂u s], so that Γ^α = E + (1 − α)T/2.
 type Field struct {
-	G, T, E structured.Tensor
+	G, T, E blocks.Tensor
 	Report
 }
 
 // Connection returns Γ^α.
-func (f *Field) Connection(alpha float64) structured.Tensor { return f.E.Plus((1-alpha)/2, f.T) }
+func (f *Field) Connection(alpha float64) blocks.Tensor { return f.E.Plus((1-alpha)/2, f.T) }

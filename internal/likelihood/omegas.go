@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl/expr"
-	"github.com/autoinfl/autoinfl/internal/diff"
-	"github.com/autoinfl/autoinfl/internal/graph"
-	"github.com/autoinfl/autoinfl/internal/space"
+	"github.com/autoinfl/autoinfl/internal/predictor"
+	"github.com/autoinfl/autoinfl/internal/symbolic/diff"
+	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
 )
 
 // Omegas holds the null value of each name in a scheme.
@@ -18,10 +18,10 @@ type Omegas struct {
 func (o Omegas) Names() []string {
 	var names []string
 	for i := range o.Local {
-		names = append(names, space.Local(i))
+		names = append(names, predictor.Local(i))
 	}
 	for i := range o.Shared {
-		names = append(names, space.Shared(i))
+		names = append(names, predictor.Shared(i))
 	}
 	return names
 }
@@ -50,7 +50,7 @@ func Jet(d *diff.Differ, e expr.Expr, names []string, order int) []expr.Expr {
 }
 
 // Dot returns the derivative of a cut expression along λ.
-func Dot(d *diff.Differ, s *space.Space, e expr.Expr) expr.Expr {
+func Dot(d *diff.Differ, s *predictor.Space, e expr.Expr) expr.Expr {
 	sum := expr.Const(0)
 	for _, c := range s.Channels(e) {
 		sum = sum.Add(c.Direction.Mul(d.By(e, c.Name)))

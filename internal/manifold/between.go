@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/autoinfl/autoinfl/internal/kernel"
-	"github.com/autoinfl/autoinfl/internal/structured"
+	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
 // Tolerance is the error allowed in a step of a geodesic that is reported.
@@ -137,7 +137,7 @@ func (a aim) correct(ctx context.Context, velocity, miss []float64, tolerance fl
 	return ok
 }
 
-func widest(layout *structured.Layout) (dim int) {
+func widest(layout *blocks.Layout) (dim int) {
 	for u := range layout.Units {
 		dim = max(dim, layout.Dim(u))
 	}
@@ -145,7 +145,7 @@ func widest(layout *structured.Layout) (dim int) {
 }
 
 // eachUnit visits the units that have more than this many components.
-func eachUnit(layout *structured.Layout, above int, do func(u int, components []int)) {
+func eachUnit(layout *blocks.Layout, above int, do func(u int, components []int)) {
 	var components []int
 	for u := range layout.Units {
 		if components = layout.Components(u, components); len(components) > above {

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/autoinfl/autoinfl/internal/dense"
-	"github.com/autoinfl/autoinfl/internal/kernel"
-	"github.com/autoinfl/autoinfl/internal/structured"
+	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
 // ScalarCurvature returns the scalar curvature of the metric at ω, which is −1 for the normal family.
@@ -48,7 +48,7 @@ func (m *Manifold) ScalarCurvature(ctx context.Context, omega []float64) (float6
 type curvature struct {
 	*Manifold
 	omega       []float64
-	root, gamma structured.Tensor
+	root, gamma blocks.Tensor
 }
 
 // estimate works in the coordinates in which G = I, where R = Σ ∂ₐΓ_bba − ∂_bΓ_aba + Γ_abc² − Γ_aac Γ_bbc.

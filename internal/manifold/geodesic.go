@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/autoinfl/autoinfl/internal/dense"
-	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
 // ErrEdge is the error for a geodesic that cannot be continued.

@@ -10,9 +10,9 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 
-	"github.com/autoinfl/autoinfl/internal/dense"
-	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
 // Manifold is a perturbed model at a fixed θ.

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/autoinfl/autoinfl/internal/kernel"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/limit"
-	"github.com/autoinfl/autoinfl/internal/structured"
+	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
 // changed is a model in the coordinates ω̃ with ω = ω⁰ + W(ω̃ − ω⁰), and perhaps with all its components
@@ -16,7 +16,7 @@ import (
 type changed struct {
 	likelihood.Model
 	merged bool
-	w      structured.Tensor // with no data for the identity
+	w      blocks.Tensor // with no data for the identity
 }
 
 // merge returns the model as it is, unless it couples local and shared components.
@@ -52,14 +52,14 @@ func Rescale(ctx context.Context, model likelihood.Model, theta []float64) (like
 	return c, nil
 }
 
-func (c changed) Layout() *structured.Layout {
+func (c changed) Layout() *blocks.Layout {
 	if c.merged {
-		return structured.Even(1, 0, c.Model.Layout().Size())
+		return blocks.Even(1, 0, c.Model.Layout().Size())
 	}
 	return c.Model.Layout()
 }
 
-func (c changed) tensor(t structured.Tensor) structured.Tensor {
+func (c changed) tensor(t blocks.Tensor) blocks.Tensor {
 	if c.merged {
 		t = t.Merged()
 	}

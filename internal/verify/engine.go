@@ -5,8 +5,8 @@ import (
 
 	"github.com/autoinfl/autoinfl"
 	"github.com/autoinfl/autoinfl/internal/bind"
-	"github.com/autoinfl/autoinfl/internal/expect"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/likelihood/expect"
 	"github.com/autoinfl/autoinfl/internal/manifold"
 	"github.com/autoinfl/autoinfl/measures"
 	"github.com/autoinfl/autoinfl/model"

@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/autoinfl/autoinfl/internal/safetext"
+	"github.com/autoinfl/autoinfl/internal/output/safetext"
 )
 
 // Report is the judgement of many claims.

@@ -20,7 +20,7 @@ func TestDocsStateEveryLimit(t *testing.T) {
 	}
 	var inCode, inDocs []string
 	definition := regexp.MustCompile(`Limit\{(?:Most: )?([\d_]+), (?:What: )?"(.+)"\}`)
-	for _, m := range definition.FindAllStringSubmatch(text("internal/limit/limit.go")+text("internal/cells/cells.go"), -1) {
+	for _, m := range definition.FindAllStringSubmatch(text("internal/limit/limit.go")+text("internal/input/cells/cells.go"), -1) {
 		inCode = append(inCode, fmt.Sprint(strings.ReplaceAll(m[1], "_", ""), " ", m[2]))
 	}
 	for _, m := range regexp.MustCompile(`(?m)^\| ([\d,]+) \| (.+) \|\r?$`).FindAllStringSubmatch(text("docs/input.md"), -1) {

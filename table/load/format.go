@@ -9,11 +9,11 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/autoinfl/autoinfl/internal/cells"
-	"github.com/autoinfl/autoinfl/internal/delimited"
-	"github.com/autoinfl/autoinfl/internal/parquetfile"
-	"github.com/autoinfl/autoinfl/internal/stored"
-	"github.com/autoinfl/autoinfl/internal/workbook"
+	"github.com/autoinfl/autoinfl/internal/input/cells"
+	"github.com/autoinfl/autoinfl/internal/input/delimited"
+	"github.com/autoinfl/autoinfl/internal/input/parquetfile"
+	"github.com/autoinfl/autoinfl/internal/input/stored"
+	"github.com/autoinfl/autoinfl/internal/input/workbook"
 )
 
 // unread lists formats that are recognised only to say what to do about them.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/autoinfl/autoinfl/internal/cells"
+	"github.com/autoinfl/autoinfl/internal/input/cells"
 )
 
 func TestGzipStopsAtTheUnpackedLimit(t *testing.T) {

@@ -16,7 +16,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/autoinfl/autoinfl/internal/safetext"
+	"github.com/autoinfl/autoinfl/internal/output/safetext"
 	"github.com/autoinfl/autoinfl/table"
 )
 

@@ -8,8 +8,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/autoinfl/autoinfl/internal/cells"
-	"github.com/autoinfl/autoinfl/internal/delimited"
+	"github.com/autoinfl/autoinfl/internal/input/cells"
+	"github.com/autoinfl/autoinfl/internal/input/delimited"
 )
 
 // Options settle what a file leaves ambiguous. The zero value detects everything. Messages name each

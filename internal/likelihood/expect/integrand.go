@@ -1,0 +1,227 @@
+package expect
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+
+	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/predictor"
+	"github.com/autoinfl/autoinfl/internal/symbolic/diff"
+	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
+	"github.com/autoinfl/autoinfl/internal/symbolic/op"
+	"github.com/autoinfl/autoinfl/internal/symbolic/tape"
+	"github.com/autoinfl/autoinfl/model"
+)
+
+// integrand is a density and its statistics as functions of variables x on the whole real line (or
+// of counts), and of as few other numbers, the keys, as the graph allows.
+type integrand struct {
+	keys    []expr.Expr // those that vary between rows come first
+	varying int
+	smooth  bool // in the keys, so that interpolating in them is sound
+
+	log, all  *tape.Program // the log-density; that and the statistics
+	landmarks *tape.Program // the upper bound of a count, and then points where x may matter
+	kinks     int           // how many of those points, at the front, are kinks
+	response  []expr.Expr   // y in terms of x and the data
+}
+
+func responseNames(count int) []string {
+	names := make([]string, count)
+	for i := range names {
+		names[i] = predictor.Response(i)
+	}
+	return names
+}
+
+func newIntegrand(s *predictor.Space, d Density) (*integrand, error) {
+	names := responseNames(len(d.Supports))
+	roots := slices.Concat([]expr.Expr{d.Log}, d.First, d.Second)
+	f := &integrand{response: graph.Variables(names)}
+	extras := []expr.Expr{cmp.Or(d.Trials, expr.Const(1).Div(expr.Const(0)))}
+	if d.Sampler != nil {
+		extras = append(extras, d.Sampler.Inputs...)
+	} else {
+		for i, support := range d.Supports {
+			roots, f.response[i] = unbound(roots, expr.Var(names[i]), support)
+		}
+	}
+	count := len(roots)
+	roots = f.findKeys(s, append(roots, extras...), names)
+	f.smooth = f.smooth && d.Sampler == nil && len(graph.Vars(roots[count])) == 0
+	points := roots[count:]
+	if d.Sampler == nil && len(names) == 1 {
+		kinks := zeros(graph.Kinks(roots[:count]...), names[0])
+		f.kinks, points = len(kinks), slices.Concat(points, kinks, zeros(roots[:1], names[0]))
+	}
+	keys := make([]string, len(f.keys))
+	for i := range keys {
+		keys[i] = keyName(i)
+	}
+	var errs [3]error
+	f.log, errs[0] = tape.Compile(roots[:1], names, keys)
+	f.all, errs[1] = tape.Compile(roots[:count], names, keys)
+	f.landmarks, errs[2] = tape.Compile(points, nil, keys)
+	return f, cmp.Or(errs[:]...)
+}
+
+func keyName(i int) string { return graph.Private("key" + strconv.Itoa(i)) }
+
+// unbound changes a continuous variable to one on the whole line, symbolically, so that log y and
+// log(1 − y) stay exact where y itself would round to an end of its range. If the variable then appears
+// only with some shift, the shift is dropped: it cannot change an expectation.
+func unbound(roots []expr.Expr, x expr.Expr, support model.Support) ([]expr.Expr, expr.Expr) {
+	y, logJacobian := x, expr.Const(0)
+	switch support {
+	case model.Count, model.Binary:
+		return roots, x
+	case model.Positive:
+		y, logJacobian = expr.Exp(x), x
+	case model.Unit:
+		y = expr.Call(op.Logistic, x)
+		logJacobian = expr.Log(y).Add(expr.Log(expr.Const(1).Sub(y)))
+	}
+	roots = graph.Replace(roots, map[expr.Expr]expr.Expr{x: y})
+	roots[0] = roots[0].Add(logJacobian)
+	for {
+		shifted, inverse := onlyShift(roots, x)
+		if !shifted.Defined() {
+			return roots, y
+		}
+		roots, y = graph.Replace(roots, map[expr.Expr]expr.Expr{shifted: x}), y.With(x.Name(), inverse)
+	}
+}
+
+// onlyShift returns the node ±x ± shift if x appears nowhere else, with the inverse of that map.
+func onlyShift(roots []expr.Expr, x expr.Expr) (shifted, inverse expr.Expr) {
+	for _, e := range graph.Nodes(roots...) {
+		if slices.Contains(e.Args(), x) {
+			if shifted.Defined() {
+				return expr.Expr{}, expr.Expr{}
+			}
+			shifted = e
+		}
+	}
+	if !shifted.Defined() || slices.Contains(roots, x) || shifted.Op() != op.Add && shifted.Op() != op.Sub {
+		return expr.Expr{}, expr.Expr{}
+	}
+	first := shifted.Args()[0] == x
+	shift := shifted.Args()[0]
+	if first {
+		shift = shifted.Args()[1]
+	}
+	switch {
+	case slices.ContainsFunc(shift.Vars(), predictor.IsResponse):
+		return expr.Expr{}, expr.Expr{}
+	case shifted.Op() == op.Add:
+		return shifted, x.Sub(shift)
+	case first:
+		return shifted, x.Add(shift)
+	}
+	return shifted, shift.Sub(x)
+}
+
+// findKeys replaces all that does not depend on the response by functions of the keys.
+func (f *integrand) findKeys(s *predictor.Space, roots []expr.Expr, responses []string) []expr.Expr {
+	done := slices.Clone(responses)
+	for _, chosen := range []func(string) bool{s.Varies, func(string) bool { return true }} {
+		keys := narrowestCut(roots, graph.Among(done...), chosen)
+		replacements := map[expr.Expr]expr.Expr{}
+		for _, key := range keys {
+			name := keyName(len(f.keys))
+			replacements[key], f.keys, done = expr.Var(name), append(f.keys, key), append(done, name)
+		}
+		roots, f.varying = graph.Replace(roots, replacements), len(f.keys)-len(keys)
+	}
+	switches := graph.Kinks(roots...)
+	for _, e := range graph.Nodes(roots...) {
+		if e.Op() == op.IfElse {
+			switches = append(switches, e.Args()[0])
+		}
+	}
+	f.smooth = !graph.Uses(done[len(responses):], switches...)
+	return roots
+}
+
+// narrowestCut returns few nodes through which the chosen variables reach the rest of the graph. It
+// starts from the largest subgraphs that are free of the fixed variables, and opens them from the top.
+func narrowestCut(roots []expr.Expr, fixed, chosen func(string) bool) []expr.Expr {
+	tied := graph.Dependent(fixed, roots...)
+	carries := graph.Dependent(func(name string) bool { return !fixed(name) && chosen(name) }, roots...)
+	var cut []expr.Expr
+	include := func(candidates []expr.Expr) {
+		for _, e := range candidates {
+			if carries[e] && !tied[e] && !slices.Contains(cut, e) {
+				cut = append(cut, e)
+			}
+		}
+	}
+	include(roots)
+	nodes := graph.Nodes(roots...)
+	for _, e := range nodes {
+		if tied[e] {
+			include(e.Args())
+		}
+	}
+	best := slices.Clone(cut)
+	for _, e := range slices.Backward(nodes) {
+		row, at := op.Lookup(e.Op()), slices.Index(cut, e)
+		if at < 0 || row == nil || row.Kinked || row.Name == op.IfElse {
+			continue
+		}
+		cut = slices.Delete(cut, at, at+1)
+		if include(e.Args()); len(cut) < len(best) {
+			best = slices.Clone(cut)
+		}
+	}
+	return best
+}
+
+// zeros returns the x at which each largest part of the graph that is linear in x, or in the bounded
+// variable behind x, is zero. A narrow peak or a kink is nearly always at one of them.
+func zeros(roots []expr.Expr, name string) []expr.Expr {
+	const most = 24
+	x, t := expr.Var(name), expr.Var(graph.Private("t"))
+	var points []expr.Expr
+	var d diff.Differ
+	for _, base := range [][2]expr.Expr{{x, t}, {expr.Exp(x), expr.Log(t)}, {expr.Call(op.Logistic, x), expr.Log(t).Sub(expr.Log(expr.Const(1).Sub(t)))}} {
+		renamed := graph.Replace(roots, map[expr.Expr]expr.Expr{base[0]: t})
+		for _, line := range lines(renamed, t, graph.Dependent(graph.Among(name, t.Name()), renamed...)) {
+			point := base[1].With(t.Name(), line.With(t.Name(), expr.Const(0)).Neg().Div(d.By(line, t.Name())))
+			if len(points) < most && !slices.Contains(points, point) {
+				points = append(points, point)
+			}
+		}
+	}
+	return points
+}
+
+// lines returns the largest nodes that are affine in t, given the nodes that are not constant in it.
+func lines(roots []expr.Expr, t expr.Expr, moving map[expr.Expr]bool) []expr.Expr {
+	affine := map[expr.Expr]bool{t: true}
+	var found []expr.Expr
+	collect := func(candidates []expr.Expr) {
+		for _, e := range candidates {
+			if affine[e] {
+				found = append(found, e)
+			}
+		}
+	}
+	for _, e := range graph.Nodes(roots...) {
+		args := e.Args()
+		switch e.Op() {
+		case op.Neg:
+			affine[e] = affine[args[0]]
+		case op.Add, op.Sub:
+			affine[e] = moving[e] && (affine[args[0]] || !moving[args[0]]) && (affine[args[1]] || !moving[args[1]])
+		case op.Mul, op.Div:
+			affine[e] = affine[args[0]] && !moving[args[1]] || e.Op() == op.Mul && affine[args[1]] && !moving[args[0]]
+		}
+		if !affine[e] {
+			collect(args)
+		}
+	}
+	collect(roots)
+	return found
+}

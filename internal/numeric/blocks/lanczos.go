@@ -1,0 +1,149 @@
+package blocks
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/numeric/memory"
+)
+
+// lanczos keeps three vectors and no basis. The extreme Ritz value converges without one, and a second
+// run of the same recurrence rebuilds its vector.
+type lanczos struct {
+	matrix                  Symmetric
+	locked                  [][]float64
+	scale                   float64
+	previous, current, next []float64
+}
+
+type ritzPair struct {
+	value, residual float64
+	weights         []float64 // of the Lanczos vectors
+}
+
+const mostLanczosSteps = 3000
+
+func (l *lanczos) orthogonalize(v []float64) {
+	for _, known := range l.locked {
+		kernel.MulScalarAdd(v, known, -kernel.Dot(known, v), v)
+	}
+}
+
+func (l *lanczos) begin(start []float64) {
+	copy(l.current, start)
+	l.orthogonalize(l.current)
+	kernel.MulScalar(l.current, l.current, 1/norm(l.current))
+	clear(l.previous)
+}
+
+// advance takes one step, given the last β, and returns the new α and β.
+func (l *lanczos) advance(last float64) (alpha, beta float64) {
+	l.matrix.Mul(l.next, l.current)
+	kernel.MulScalarAdd(l.next, l.previous, -last, l.next)
+	alpha = kernel.Dot(l.next, l.current)
+	kernel.MulScalarAdd(l.next, l.current, -alpha, l.next)
+	l.orthogonalize(l.next)
+	beta = norm(l.next)
+	kernel.MulScalar(l.next, l.next, 1/beta)
+	l.previous, l.current, l.next = l.current, l.next, l.previous
+	return alpha, beta
+}
+
+// dominant returns the Ritz pair of largest size, once the other end of the spectrum cannot pass it.
+func (l *lanczos) dominant(ctx context.Context, start []float64, tolerance float64) (ritzPair, error) {
+	var alphas, betas []float64
+	var ends [2]ritzPair
+	var settled [2]bool
+	l.begin(start)
+	for step, beta := 1, 0.0; ; step++ {
+		if err := ctx.Err(); err != nil {
+			return ritzPair{}, err
+		}
+		var alpha float64
+		alpha, beta = l.advance(beta)
+		alphas, betas = append(alphas, alpha), append(betas, beta)
+		if step%(1+step/100) != 0 && beta > 0 && step < mostLanczosSteps {
+			continue
+		}
+		for end, sign := range [2]float64{1, -1} {
+			if !settled[end] {
+				ends[end] = extremePair(alphas, betas, sign)
+			}
+		}
+		lead := 0
+		if math.Abs(ends[1].value) > math.Abs(ends[0].value) {
+			lead = 1
+		}
+		size, other := math.Abs(ends[lead].value), ends[1-lead]
+		for end := range ends {
+			settled[end] = !(ends[end].residual > tolerance*max(size, 1e-3*l.scale))
+		}
+		if settled[lead] && (settled[1-lead] || math.Abs(other.value)+10*other.residual < size) || step == mostLanczosSteps {
+			return ends[lead], nil
+		}
+	}
+}
+
+// lock rebuilds a Ritz vector, and keeps later runs orthogonal to it.
+func (l *lanczos) lock(ctx context.Context, start []float64, ritz ritzPair) error {
+	vector, beta := memory.Floats(len(start)), 0.0
+	l.begin(start)
+	for step, weight := range ritz.weights {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if step > 0 {
+			_, beta = l.advance(beta)
+		}
+		kernel.MulScalarAdd(vector, l.current, weight, vector)
+	}
+	l.orthogonalize(vector)
+	kernel.MulScalar(vector, vector, 1/norm(vector))
+	l.locked = append(l.locked, vector)
+	return nil
+}
+
+// extremePair returns the highest (sign 1) or lowest (sign −1) eigenpair of the tridiagonal matrix T.
+// It bisects for the least shift at which shift − sign·T is positive definite, and iterates inversely.
+func extremePair(alphas, betas []float64, sign float64) ritzPair {
+	m := len(alphas)
+	size := kernel.MaxAbs(alphas) + 2*kernel.MaxAbs(betas[:m-1])
+	weights, pivots := slices.Repeat([]float64{1}, m), make([]float64, m)
+	if m == 1 || !(size > 0) {
+		return ritzPair{alphas[0], betas[0], weights[:1]}
+	}
+	definite := func(shift float64) bool {
+		for i, alpha := range alphas {
+			if pivots[i] = shift - sign*alpha/size; i > 0 {
+				pivots[i] -= betas[i-1] / size * betas[i-1] / size / pivots[i-1]
+			}
+			if pivots[i] <= 0 {
+				return false
+			}
+		}
+		return true
+	}
+	below, above := -1.0, 1.01
+	for range 54 {
+		if middle := (below + above) / 2; definite(middle) {
+			above = middle
+		} else {
+			below = middle
+		}
+	}
+	definite(above + 1e-15)
+	clear(weights[1:])
+	for range 3 {
+		for i := 1; i < m; i++ {
+			weights[i] += sign * betas[i-1] / size / pivots[i-1] * weights[i-1]
+		}
+		weights[m-1] /= pivots[m-1]
+		for i := m - 2; i >= 0; i-- {
+			weights[i] = (weights[i] + sign*betas[i]/size*weights[i+1]) / pivots[i]
+		}
+		kernel.MulScalar(weights, weights, 1/norm(weights))
+	}
+	return ritzPair{sign * above * size, betas[m-1] * math.Abs(weights[m-1]), weights}
+}
