@@ -52,15 +52,15 @@ func (a *analysis) judge(ctx context.Context) error {
 		a.metric = new(influence.Metric)
 		return nil
 	}
-	field, err := a.Model.Field(ctx, &likelihood.State{Theta: a.Estimate.Theta}, a.Use)
+	tensors, err := a.Model.Geometry(ctx, &likelihood.State{Theta: a.Estimate.Theta}, a.Use)
 	if errors.Is(err, expect.ErrImproper) {
 		return fmt.Errorf("%w, so the expression is not a density of its response; %s", err, withoutDensity)
 	}
 	if err != nil {
 		return err
 	}
-	a.metric = influence.Judge(field)
-	if field.Mass > field.Tolerance() {
+	a.metric = influence.Judge(tensors)
+	if tensors.Mass > tensors.Tolerance() {
 		a.improper, err = a.fitted.model.Impropriety(ctx, a.Estimate.Theta)
 		a.improper = max(a.improper, bind.OffByConstant)
 	}
@@ -151,7 +151,7 @@ func (a *analysis) result() *Result {
 		},
 	}
 	r.Components.ID, r.Components.Omega, r.Components.Cluster = a.perturbed.Labels()
-	if a.metric.Field != nil {
+	if a.metric.Geometry != nil {
 		r.setGeometry()
 	}
 	if values := r.Eigenvalues; len(values) > 1 {

@@ -36,7 +36,7 @@ func (r *Result) calibrate(ctx context.Context) error {
 		return err
 	}
 	// The replicates' tables are checked on first use. Doing that here keeps it from depending on a race.
-	if _, err := a.Model.Field(ctx, &likelihood.State{Theta: a.Estimate.Theta}, likelihood.Replicates); err != nil {
+	if _, err := a.Model.Geometry(ctx, &likelihood.State{Theta: a.Estimate.Theta}, likelihood.Replicates); err != nil {
 		return err
 	}
 	observed := slices.Clone(r.Influence())
@@ -74,12 +74,12 @@ func (r *Result) replicator(ctx context.Context, draw bind.Simulator) calibrate.
 			return nil, err
 		}
 		state.Theta = at.Estimate.Theta
-		field, err := at.Model.Field(ctx, state, at.Use)
+		tensors, err := at.Model.Geometry(ctx, state, at.Use)
 		if err != nil {
 			return nil, err
 		}
-		metric := influence.Judge(field)
-		if state.Spare = field; metric.Singular() {
+		metric := influence.Judge(tensors)
+		if state.Spare = tensors; metric.Singular() {
 			return nil, errors.New("the metric is singular")
 		}
 		derivatives, err := a.objective.Derivatives(ctx, at, !r.FirstOrder)

@@ -115,7 +115,7 @@ func (r *Result) walk(ctx context.Context, fitter *bind.Fitter, h []float64, sid
 	slope, curvature, near := kernel.Dot(h, r.Components.Grad), a.measures.Along(h).SI, a.Estimate
 	path, lost := m.Shoot(ctx, m.Null(), h, 0, tolerance)
 	refit := func() ([]float64, error) {
-		function, err := a.Model.Function(likelihood.Request{Theta: true, Moved: true})
+		function, err := a.Model.Function(likelihood.Request{Theta: true, AtOmega: true})
 		if err != nil {
 			return nil, err
 		}

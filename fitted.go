@@ -144,7 +144,7 @@ func (f *Fitted) Warnings() []Warning { return slices.Clone(f.warnings) }
 
 func (f *Fitted) summarize() {
 	m, e := f.model, f.estimate
-	f.summary = Summary{Model: m.Text, Family: m.Family, Rows: m.Space.Rows(), LogLik: e.Value}
+	f.summary = Summary{Model: m.Text, Family: m.Family, Rows: m.Design.Rows(), LogLik: e.Value}
 	if m.Groups != nil {
 		f.summary.Clusters = m.Groups.Count()
 	}

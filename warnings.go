@@ -16,7 +16,7 @@ func (r *Result) warn(code, format string, args ...any) {
 
 func (r *Result) addWarnings() {
 	a := r.analysis
-	if a.metric.Field != nil {
+	if a.metric.Geometry != nil {
 		r.warnOfDensity()
 	}
 	if bound := a.measures.Eigen.Error; bound > 0 {

@@ -78,7 +78,7 @@ func (m *Manifold) At(ctx context.Context, omega []float64) (*Point, error) {
 			return nil, err
 		}
 	}
-	field, err := m.inner().Field(ctx, omega, likelihood.Once)
+	field, err := m.inner().Geometry(ctx, omega, likelihood.Once)
 	if err != nil {
 		return nil, err
 	}

@@ -27,7 +27,7 @@ type Point struct {
 	// Warnings say if the expression had to be normalised, or if the errors are larger than usual.
 	Warnings []Warning
 
-	field *likelihood.Field
+	field *likelihood.Geometry
 }
 
 // Warning is something to know before relying on a result.

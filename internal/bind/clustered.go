@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/likelihood/gaussian"
 	"github.com/autoinfl/autoinfl/internal/spec/formula"
 	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
@@ -58,7 +59,7 @@ func (m *Model) bindClustered(t *table.Table, d model.Clustered, id string) erro
 	}
 	m.terms = model.Terms{Y: y, Mean: c.Mean}
 	m.finishFormula(f, design, c.Mean)
-	m.Base, err = gaussian.New(gaussian.Spec{Space: m.Space, Groups: m.Groups, Terms: *c})
+	m.Base, err = gaussian.New(gaussian.Spec{Design: m.Design, Groups: m.Groups, Terms: *c})
 	return err
 }
 
@@ -106,7 +107,7 @@ func (m *Model) openClusters(t *table.Table, d model.Clustered, f *formula.Formu
 
 // group numbers the clusters in order of first appearance, and sorts the frame by them.
 func (m *Model) group(labels *table.Column) {
-	f, g := m.frame, &gaussian.Grouping{Starts: []int{0}}
+	f, g := m.frame, &likelihood.Grouping{Starts: []int{0}}
 	codes := pick(labels.Values(), f.rows)
 	if slices.IsSorted(codes) { // the usual case needs no map
 		g.Starts = g.Starts[:0]
@@ -126,7 +127,7 @@ func (m *Model) group(labels *table.Column) {
 	m.Groups, f.starts = g, g.Starts
 }
 
-func (f *frame) sortByCluster(g *gaussian.Grouping, codes []float64, labels *table.Column) {
+func (f *frame) sortByCluster(g *likelihood.Grouping, codes []float64, labels *table.Column) {
 	numbers, of, sorted := map[float64]int{}, make([]int32, f.count), true
 	for i, code := range codes {
 		if i > 0 && code == codes[i-1] {
@@ -221,7 +222,7 @@ func (m *Model) autoregression(time expr.Expr) (expr.Expr, error) {
 		return cmp.Or(rho, lag).Pow(lag), err
 	}
 	rho := expr.Exp(expr.Exp(m.next()).Neg())
-	m.Parameters = append(m.Parameters, Parameter{Name: name, Variance: true, value: rho, start: -math.Log(typical), reach: longestLogStep,
+	m.Parameters = append(m.Parameters, Parameter{Name: name, Variance: true, value: rho, start: -math.Log(typical), maxStep: longestLogStep,
 		unbound: func(rho float64) float64 { return math.Log(-math.Log(rho)) }, ends: [2]bool{true, true}})
 	return rho.Pow(lag), nil
 }

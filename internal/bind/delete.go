@@ -38,26 +38,26 @@ func pickAll(columns [][]float64, kept []int) (picked [][]float64) {
 
 // subset returns the same model on some of its rows.
 func (m *Model) subset(kept []int) (_ *Model, err error) {
-	s := &Model{Parameters: m.Parameters, Responses: m.Responses, frame: m.frame.subset(kept), reach: m.reach, terms: m.terms,
+	s := &Model{Parameters: m.Parameters, Responses: m.Responses, frame: m.frame.subset(kept), maxStep: m.maxStep, terms: m.terms,
 		responses: m.responses, trials: m.trials, density: m.density, clustered: m.clustered}
-	s.Space = predictor.New(s.frame, m.Space.Q)
-	s.Space.Basis = m.Space.Basis
+	s.Design = predictor.New(s.frame, m.Design.Q)
+	s.Design.Basis = m.Design.Basis
 	if m.regression != nil {
 		s.regression = new(*m.regression)
-		s.regression.leastSquares = rows.New(rows.Spec{Space: s.Space, Log: m.regression.leastSquares.Log})
+		s.regression.leastSquares = rows.New(rows.Spec{Design: s.Design, Log: m.regression.leastSquares.Log})
 	}
 	if m.Groups == nil {
 		s.Base = rows.New(s.rowSpec(m.terms.LogPDF))
 		return s, nil
 	}
-	s.Groups = &gaussian.Grouping{Starts: []int{0}}
+	s.Groups = &likelihood.Grouping{Starts: []int{0}}
 	for u, label := range m.Groups.Labels {
 		if end := sort.SearchInts(kept, m.Groups.Starts[u+1]); end > s.Groups.Starts[s.Groups.Count()] {
 			s.Groups.Starts, s.Groups.Labels = append(s.Groups.Starts, end), append(s.Groups.Labels, label)
 		}
 	}
 	s.frame.starts = s.Groups.Starts
-	s.Base, err = gaussian.New(gaussian.Spec{Space: s.Space, Groups: s.Groups, Terms: m.clustered.terms})
+	s.Base, err = gaussian.New(gaussian.Spec{Design: s.Design, Groups: s.Groups, Terms: m.clustered.terms})
 	return s, err
 }
 

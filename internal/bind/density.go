@@ -134,7 +134,7 @@ func (m *Model) conditionDensity() error {
 		}
 	}
 	conditioned, aliased, err := predictor.New(m.frame, len(m.Parameters)).Condition(m.terms.LogPDF)
-	if m.Space = conditioned; aliased != nil {
+	if m.Design = conditioned; aliased != nil {
 		return fmt.Errorf("parameter %q is not identified: what it multiplies is a combination of what others do", m.Parameters[aliased[0]].Name)
 	}
 	return err
@@ -182,7 +182,7 @@ func WithoutData(d model.Density, o expect.Options) (likelihood.Model, error) {
 			return nil, fmt.Errorf("%q is neither the response, a parameter nor an ω%s", name, suggest.Hint(name, names))
 		}
 	}
-	typed, spec := density{d, map[string]expr.Expr{}}, rows.Spec{Space: predictor.New(predictor.NoData{}, 0), Options: o, SamplerMoves: true}
+	typed, spec := density{d, map[string]expr.Expr{}}, rows.Spec{Design: predictor.New(predictor.NoData{}, 0), Options: o, SamplerMoves: true}
 	for i, r := range d.Responses {
 		typed.names[r.Name], spec.Supports = expr.Var(predictor.Response(i)), append(spec.Supports, r.Support)
 	}

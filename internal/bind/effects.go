@@ -58,7 +58,7 @@ func (m *Model) addBlock(effects []formula.Variable) error {
 	z, names := make([][]float64, k), make([]string, k)
 	for i, effect := range effects {
 		var err error
-		if z[i], err = m.Space.Column(effect.Expr); err != nil {
+		if z[i], err = m.Design.Column(effect.Expr); err != nil {
 			return err
 		}
 		for j := range i + 1 {

@@ -17,8 +17,8 @@ import (
 func (m *Model) moving(failure *fit.Failure) (indices []int) {
 	share := slices.Clone(failure.Direction)
 	if failure.Kind != fit.Flat {
-		share = m.Space.Basis.Written(share)
-		for j, value := range m.Space.Basis.Written(failure.Theta) {
+		share = m.Design.Basis.Written(share)
+		for j, value := range m.Design.Basis.Written(failure.Theta) {
 			share[j] /= max(math.Abs(value), math.Abs(share[j]), 1e-300)
 		}
 	}
@@ -44,7 +44,7 @@ func (m *Model) names(indices []int) string {
 
 // explain words a failure in the model's own terms.
 func (m *Model) explain(err error) error {
-	if outside, ok := errors.AsType[*likelihood.Outside](err); ok {
+	if outside, ok := errors.AsType[*likelihood.NotFinite](err); ok {
 		return fmt.Errorf("the log-density is not finite where the fit starts: %w", outside)
 	}
 	failure, ok := errors.AsType[*fit.Failure](err)

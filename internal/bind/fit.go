@@ -54,7 +54,7 @@ func (f *Fitter) rescue(ctx context.Context, y [][]float64, failed error) (*fit.
 
 // thinning says how sparse a sample of the rows still gives a good start.
 func (m *Model) thinning() int {
-	thin := min(m.frame.count/max(1000*m.Space.Q, 6000)*2, 32)
+	thin := min(m.frame.count/max(1000*m.Design.Q, 6000)*2, 32)
 	if thin < 4 || m.Groups != nil && m.Groups.Count() < 200*thin {
 		return 0
 	}
@@ -70,7 +70,7 @@ func (f *Fitter) search(ctx context.Context, y [][]float64) (*fit.Estimate, erro
 	state := likelihood.State{Y: y}
 	f.bounded = false
 	if thin := f.thinning(); thin > 0 && f.guess(ctx, y, thin, false) == nil {
-		rough := fit.Problem{Function: function, State: likelihood.State{Y: y, Thin: thin}, Rows: f.frame.count / thin, Reach: f.reach, Rough: true}
+		rough := fit.Problem{Function: function, State: likelihood.State{Y: y, Thin: thin}, Rows: f.frame.count / thin, MaxStep: f.maxStep, Rough: true}
 		if e, err := f.roughly(ctx, rough); err == nil {
 			if e, err = f.climb(ctx, function, state, slices.Clone(e.Theta)); err == nil {
 				return e, nil
@@ -85,7 +85,7 @@ func (f *Fitter) search(ctx context.Context, y [][]float64) (*fit.Estimate, erro
 				return e, nil
 			}
 		}
-		if _, outside := errors.AsType[*likelihood.Outside](first); first == nil || outside {
+		if _, outside := errors.AsType[*likelihood.NotFinite](first); first == nil || outside {
 			first = err
 		}
 		if failure, ok := errors.AsType[*fit.Failure](err); f.regression == nil || f.clustered != nil || ctx.Err() != nil || ok && failure.Kind == fit.Runaway {
@@ -136,7 +136,7 @@ func (f *Fitter) From(ctx context.Context, function likelihood.Function, state l
 func (f *Fitter) climb(ctx context.Context, function likelihood.Function, state likelihood.State, start []float64) (*fit.Estimate, error) {
 	var held []int
 	for {
-		e, err := f.solver.Maximize(ctx, fit.Problem{Function: function, State: state, Rows: f.frame.count, Held: held, Reach: f.reach}, start)
+		e, err := f.solver.Maximize(ctx, fit.Problem{Function: function, State: state, Rows: f.frame.count, Held: held, MaxStep: f.maxStep}, start)
 		failure, failed := errors.AsType[*fit.Failure](err)
 		if f.clustered == nil || err != nil && !failed {
 			return e, err
@@ -205,10 +205,10 @@ func (f *Fitter) Supply(ctx context.Context, y [][]float64, estimates map[string
 	if err != nil {
 		return nil, err
 	}
-	e, err := f.solver.At(ctx, fit.Problem{Function: function, State: likelihood.State{Y: y}, Held: held}, f.Space.Basis.Working(theta))
+	e, err := f.solver.At(ctx, fit.Problem{Function: function, State: likelihood.State{Y: y}, Held: held}, f.Design.Basis.Working(theta))
 	if failure, ok := errors.AsType[*fit.Failure](err); ok {
 		return nil, fmt.Errorf("the supplied estimates are not a maximum: the likelihood is flat or curves upward in %s", f.names(f.moving(failure)))
-	} else if outside, ok := errors.AsType[*likelihood.Outside](err); ok {
+	} else if outside, ok := errors.AsType[*likelihood.NotFinite](err); ok {
 		return nil, fmt.Errorf("the log-density is not finite at the supplied estimates: %w", outside)
 	}
 	return e, err

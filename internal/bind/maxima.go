@@ -55,7 +55,7 @@ func (f *Fitter) concave(y [][]float64, theta []float64) bool {
 
 // survey prepares the search for other maxima, on all the units or on evenly spaced ones.
 func (f *Fitter) survey(y [][]float64) (fit.Survey, error) {
-	m, q := f.Model, f.Space.Q
+	m, q := f.Model, f.Design.Q
 	subsets := 30
 	if size := max(sampledRows, 20*q); m.frame.count > max(allRows, 2*size) {
 		kept := m.spaced(size)
@@ -65,7 +65,7 @@ func (f *Fitter) survey(y [][]float64) (fit.Survey, error) {
 		}
 		m, y, subsets = sample, pickAll(y, kept), 7
 	}
-	s := fit.Survey{Problem: fit.Problem{State: likelihood.State{Y: y}, Rows: m.frame.count, Reach: f.reach}}
+	s := fit.Survey{Problem: fit.Problem{State: likelihood.State{Y: y}, Rows: m.frame.count, MaxStep: f.maxStep}}
 	s.Subsets = min(subsets, 2+200_000_000/(m.frame.count*q*q+q*q*q+1))
 	for j := range m.Parameters {
 		if len(s.Displaced) < s.Subsets && (m.regression == nil || j >= m.regression.coefficients) {
@@ -78,7 +78,7 @@ func (f *Fitter) survey(y [][]float64) (fit.Survey, error) {
 	}
 	var errs [2]error
 	s.Function, errs[0] = m.Base.Function(likelihood.Request{Theta: true})
-	s.Weighted, errs[1] = weighted.Function(likelihood.Request{Theta: true, Moved: true})
+	s.Weighted, errs[1] = weighted.Function(likelihood.Request{Theta: true, AtOmega: true})
 	s.Remoteness = make([]float64, weighted.Owners())
 	if m.Groups != nil {
 		s.Subsets = 0 // a normal law has no lesser maximum that outlying clusters hold

@@ -12,7 +12,6 @@ import (
 
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
-	"github.com/autoinfl/autoinfl/internal/likelihood/gaussian"
 	"github.com/autoinfl/autoinfl/internal/limit"
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/predictor"
@@ -31,14 +30,14 @@ type Model struct {
 	Success      map[string]string // for each response that is a binary factor, the level that counts as 1
 	Parameters   []Parameter
 	Warnings     []Warning
-	Space        *predictor.Space
+	Design       *predictor.Design
 	Base         likelihood.Model // without ω
 	Y            [][]float64      // as observed, in the engine's order of rows
 	Responses    []model.Response
-	Groups       *gaussian.Grouping // nil for independent rows
+	Groups       *likelihood.Grouping // nil for independent rows
 
 	frame     *frame
-	reach     []float64
+	maxStep   []float64
 	terms     model.Terms
 	responses map[string]expr.Expr // a response that is a plain column, as the engine's variable
 	hidden    []string             // columns that only the response reads
@@ -76,7 +75,7 @@ func New(t *table.Table, description model.Model, id string, planned ...schemes.
 		err = fmt.Errorf("a model is a model.Regression, a model.Clustered or a model.Density, not %T", description)
 	}
 	for _, p := range m.Parameters {
-		m.reach = append(m.reach, p.reach)
+		m.maxStep = append(m.maxStep, p.maxStep)
 	}
 	return m, err
 }

@@ -26,7 +26,7 @@ type Parameter struct {
 	correlation bool
 	value       expr.Expr
 	start       float64               // of the unbounded parameter with the same index
-	reach       float64               // its longest step
+	maxStep     float64               // its longest step
 	unbound     func(float64) float64 // gives it from the reported value; nil for a random effect's
 	ends        [2]bool               // whether the reported value has a finite limit as it falls, and rises
 }
@@ -75,7 +75,7 @@ func (m *Model) declare(p model.Param, variance bool) (expr.Expr, error) {
 		declared.unbound, declared.ends[0] = func(v float64) float64 { return math.Log(upper - v) }, true
 	}
 	if declared.Variance, declared.start = variance, declared.unbound(p.Start); declared.ends[0] {
-		declared.reach = longestLogStep
+		declared.maxStep = longestLogStep
 	}
 	return declared.value, nil
 }
@@ -120,11 +120,11 @@ func (m *Model) Resolve(e expr.Expr) (expr.Expr, error) {
 // Value returns a parameter at an estimate, with its gradient in the working parameters, which is
 // zero in those that are held.
 func (m *Model) Value(j int, theta []float64, held []int) (value float64, gradient []float64) {
-	written, e := m.Space.Basis.Written(theta), m.Parameters[j].value
+	written, e := m.Design.Basis.Written(theta), m.Parameters[j].value
 	gradient = make([]float64, len(theta))
 	if i, plain := predictor.ThetaIndex(e.Name()); plain && !slices.Contains(held, i) {
 		gradient[i] = 1
-		return written[i], m.Space.Basis.PullBack(gradient)
+		return written[i], m.Design.Basis.PullBack(gradient)
 	}
 	for _, i := range held { // first, so that a standard deviation of zero is a structural zero
 		e = e.With(predictor.Theta(i), expr.Const(written[i]))
@@ -144,7 +144,7 @@ func (m *Model) Value(j int, theta []float64, held []int) (value float64, gradie
 	if len(held) > 0 && m.Parameters[j].correlation && math.Abs(value) > 1-1e-13 {
 		clear(gradient) // a correlation of ±1
 	}
-	return value, m.Space.Basis.PullBack(gradient)
+	return value, m.Design.Basis.PullBack(gradient)
 }
 
 // partials returns the derivatives of a function of θ, by index.

@@ -62,7 +62,7 @@ type perturbedKey struct {
 func (m *Model) Perturb(s schemes.Scheme, design Design, options expect.Options) (*Perturbed, error) {
 	s.Name = cmp.Or(s.Name, "(unnamed)")
 	p := &Perturbed{Of: m, Scheme: s, PerRow: m.Groups == nil}
-	err := cmp.Or(p.declare(), m.checkSize(s, m.Space.Q))
+	err := cmp.Or(p.declare(), m.checkSize(s, m.Design.Q))
 	if err == nil && m.Groups != nil {
 		err = p.perturbClusters(design)
 	} else if err == nil {
@@ -268,7 +268,7 @@ func (p *Perturbed) perturbClusters(design Design) error {
 		key = key.Add(expr.Var(strconv.Itoa(i)).Mul(e))
 	}
 	p.Model, err = m.perturbed.Get(perturbedKey{graph: key, omegas: fmt.Sprint(p.omegas, p.PerRow)}, func(perturbedKey) (likelihood.Model, error) {
-		return gaussian.New(gaussian.Spec{Space: m.Space, Groups: m.Groups, Terms: terms, Omegas: p.omegas, PerRow: p.PerRow})
+		return gaussian.New(gaussian.Spec{Design: m.Design, Groups: m.Groups, Terms: terms, Omegas: p.omegas, PerRow: p.PerRow})
 	})
 	return err
 }
@@ -312,6 +312,6 @@ func (m *Model) OfTheta(e expr.Expr) (likelihood.Function, error) {
 		if err != nil {
 			return nil, err
 		}
-		return rows.New(rows.Spec{Space: m.Space.Point(), Log: resolved}).Function(likelihood.Request{Theta: true})
+		return rows.New(rows.Spec{Design: m.Design.Point(), Log: resolved}).Function(likelihood.Request{Theta: true})
 	})
 }

@@ -146,8 +146,8 @@ func (m *Model) linearPredictor(f *formula.Formula) (*formula.Design, expr.Expr,
 		return nil, expr.Expr{}, err
 	}
 	columns := slices.Clone(design.Fixed)
-	m.Space = predictor.New(m.frame, 0)
-	if _, err := m.Space.Column(design.Offset); design.Offset.Op() != "const" && err != nil {
+	m.Design = predictor.New(m.frame, 0)
+	if _, err := m.Design.Column(design.Offset); design.Offset.Op() != "const" && err != nil {
 		return nil, expr.Expr{}, err
 	}
 	var dropped []string
@@ -161,7 +161,7 @@ func (m *Model) linearPredictor(f *formula.Formula) (*formula.Design, expr.Expr,
 		if err := limit.Parameters.Check(len(columns)); err != nil {
 			return nil, eta, err
 		}
-		conditioned, aliased, err := m.Space.Derive(len(columns), nil).Condition(eta)
+		conditioned, aliased, err := m.Design.Derive(len(columns), nil).Condition(eta)
 		if err != nil {
 			return nil, eta, err
 		}
@@ -169,7 +169,7 @@ func (m *Model) linearPredictor(f *formula.Formula) (*formula.Design, expr.Expr,
 			if dropped != nil {
 				m.warn("aliased", "left out, as a combination of the columns before: %s", list(dropped))
 			}
-			m.Space, m.regression.coefficients = conditioned, len(columns)
+			m.Design, m.regression.coefficients = conditioned, len(columns)
 			spare := 0 // a saturated model leaves nothing to estimate a dispersion from
 			if !slices.Contains(m.regression.family.LogPDF.Vars(), "phi") {
 				spare = 1
@@ -186,7 +186,7 @@ func (m *Model) linearPredictor(f *formula.Formula) (*formula.Design, expr.Expr,
 // loneColumn checks the only column of a design, which is not a sum and so gets no channel.
 func (m *Model) loneColumn(columns []formula.Variable) (err error) {
 	if len(columns) == 1 && len(columns[0].Expr.Vars()) > 0 {
-		_, err = m.Space.Column(columns[0].Expr)
+		_, err = m.Design.Column(columns[0].Expr)
 	}
 	return err
 }
@@ -194,11 +194,11 @@ func (m *Model) loneColumn(columns []formula.Variable) (err error) {
 // finishFormula makes room for the parameters beyond the coefficients, once all are declared.
 func (m *Model) finishFormula(f *formula.Formula, design *formula.Design, eta expr.Expr) {
 	r := m.regression
-	m.Space = m.Space.Derive(len(m.Parameters), m.Space.Basis)
+	m.Design = m.Design.Derive(len(m.Parameters), m.Design.Basis)
 	for j := r.coefficients; j < len(m.Parameters); j++ {
 		r.others = append(r.others, j)
 	}
-	r.leastSquares = rows.New(rows.Spec{Space: m.Space, Log: expr.Var(predictor.Response(0)).Sub(eta).Pow(expr.Const(2)).Div(expr.Const(-2))})
+	r.leastSquares = rows.New(rows.Spec{Design: m.Design, Log: expr.Var(predictor.Response(0)).Sub(eta).Pow(expr.Const(2)).Div(expr.Const(-2))})
 	read := []expr.Expr{design.Offset}
 	for _, v := range slices.Concat(append(design.Effects, design.Fixed)...) {
 		read = append(read, v.Expr)
@@ -260,5 +260,5 @@ func (m *Model) setTerms(y, eta, phi expr.Expr) {
 }
 
 func (m *Model) rowSpec(log expr.Expr) rows.Spec {
-	return rows.Spec{Space: m.Space, Log: log, Supports: m.supports(), Trials: m.trials}
+	return rows.Spec{Design: m.Design, Log: log, Supports: m.supports(), Trials: m.trials}
 }

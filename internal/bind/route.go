@@ -15,7 +15,7 @@ import (
 // signed returns the parameters whose start has a sign that the user chose.
 func (m *Model) signed() (indices []int) {
 	for j, p := range m.Parameters {
-		if p.start != 0 && p.value.Name() != "" && !m.Space.Basis.Mixes(j) {
+		if p.start != 0 && p.value.Name() != "" && !m.Design.Basis.Mixes(j) {
 			indices = append(indices, j)
 		}
 	}
@@ -48,6 +48,6 @@ func (f *Fitter) roughly(ctx context.Context, problem fit.Problem) (*fit.Estimat
 }
 
 func (f *Fitter) climbTwice(ctx context.Context, function likelihood.Function, state likelihood.State) (*fit.Estimate, error) {
-	problem := fit.Problem{Function: function, State: state, Rows: f.frame.count, Reach: f.reach}
+	problem := fit.Problem{Function: function, State: state, Rows: f.frame.count, MaxStep: f.maxStep}
 	return f.better(ctx, problem, func(start []float64) (*fit.Estimate, error) { return f.climb(ctx, function, state, start) })
 }

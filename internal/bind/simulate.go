@@ -20,11 +20,11 @@ type Simulator func(ctx context.Context, y [][]float64, random *rand.Rand) error
 // evaluate returns an expression in each row, in the engine's order.
 func (m *Model) evaluate(ctx context.Context, e expr.Expr, theta []float64) ([]float64, error) {
 	program, err := m.programs.Get(e, func(expr.Expr) (*predictor.Program, error) {
-		cut, err := m.Space.Cut(e)
+		cut, err := m.Design.Cut(e)
 		if err != nil {
 			return nil, err
 		}
-		return m.Space.Compile(cut)
+		return m.Design.Compile(cut)
 	})
 	if err != nil {
 		return nil, err

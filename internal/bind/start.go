@@ -44,7 +44,7 @@ func (f *Fitter) guess(ctx context.Context, y [][]float64, thin int, level bool)
 	f.resetStart()
 	r := f.regression
 	if r == nil {
-		f.start = f.Space.Basis.Working(f.start)
+		f.start = f.Design.Basis.Working(f.start)
 		return nil
 	}
 	if err := cmp.Or(f.link(ctx, y[0], thin, level), f.leastSquares(ctx, thin)); err != nil {

@@ -35,7 +35,7 @@ func (m *Model) room() expr.Expr {
 // estimate, so those means are held where they are, as a constraint would hold them.
 func (f *Fitter) onBoundary(ctx context.Context, y [][]float64) (*fit.Estimate, error) {
 	barrier := f.terms.LogPDF.Add(expr.Var(predictor.Shared(0)).Mul(expr.Log(f.room())))
-	function, err := rows.New(rows.Spec{Space: f.Space, Log: barrier, Omegas: likelihood.Omegas{Shared: []float64{0}}}).Function(likelihood.Request{Theta: true, Moved: true})
+	function, err := rows.New(rows.Spec{Design: f.Design, Log: barrier, Omegas: likelihood.Omegas{Shared: []float64{0}}}).Function(likelihood.Request{Theta: true, AtOmega: true})
 	if err != nil {
 		return nil, err
 	}

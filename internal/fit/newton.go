@@ -20,7 +20,7 @@ type Problem struct {
 	State    likelihood.State // all but Theta
 	Rows     int
 	Held     []int     // parameters that keep their starting values
-	Reach    []float64 // the longest step in each parameter; 0 or nil for any
+	MaxStep  []float64 // the longest step in each parameter; 0 or nil for any
 	// Rough stops within a small part of a standard error of the maximum.
 	Rough  bool
 	Budget int // the most iterations, if not the usual
@@ -50,7 +50,7 @@ const (
 )
 
 // Maximize climbs from start. The estimate holds until the solver's next use. The error is a *Failure
-// if there is no maximum to be found, and a *likelihood.Outside if the start is not valid.
+// if there is no maximum to be found, and a *likelihood.NotFinite if the start is not valid.
 func (s *Solver) Maximize(ctx context.Context, problem Problem, start []float64) (*Estimate, error) {
 	if err := s.begin(ctx, problem, start); err != nil {
 		return nil, err
@@ -117,7 +117,7 @@ func (s *Solver) evaluate(ctx context.Context, theta []float64, into *likelihood
 	s.problem.State.Theta = theta
 	err := s.problem.Function.Expand(ctx, &s.problem.State, into)
 	if err == nil && !(dense.Finite(into.Value) && dense.Finite(into.Theta...) && dense.Finite(into.ThetaTheta...)) {
-		return &likelihood.Outside{Cause: "the derivatives of the log-likelihood are not finite"}
+		return &likelihood.NotFinite{Cause: "the derivatives of the log-likelihood are not finite"}
 	}
 	return err
 }
@@ -142,9 +142,9 @@ func (s *Solver) direction() bool {
 // search shortens the step until it gains, and reports whether it did.
 func (s *Solver) search(ctx context.Context) (bool, error) {
 	length := 1.0
-	for j, reach := range s.problem.Reach {
-		if reach > 0 {
-			length = min(length, reach/math.Abs(s.step[j]))
+	for j, maxStep := range s.problem.MaxStep {
+		if maxStep > 0 {
+			length = min(length, maxStep/math.Abs(s.step[j]))
 		}
 	}
 	// A gain below the rounding error of the criterion cannot be seen, so such a step is trusted.
@@ -168,7 +168,7 @@ func (s *Solver) search(ctx context.Context) (bool, error) {
 		}
 		err := s.evaluate(ctx, s.ahead, &s.trial)
 		if err != nil {
-			if _, outside := errors.AsType[*likelihood.Outside](err); !outside {
+			if _, outside := errors.AsType[*likelihood.NotFinite](err); !outside {
 				return false, err
 			}
 			length /= 4

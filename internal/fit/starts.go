@@ -55,8 +55,8 @@ func (s Survey) displaced(origin []float64) (starts [][]float64) {
 	all := slices.Clone(origin)
 	for _, j := range s.Displaced {
 		step := max(1, 2*math.Abs(origin[j])) // one side changes the sign
-		if s.Reach[j] > 0 {
-			step = s.Reach[j]
+		if s.MaxStep[j] > 0 {
+			step = s.MaxStep[j]
 		}
 		for _, side := range [2]float64{-1, 1} {
 			start := slices.Clone(origin)

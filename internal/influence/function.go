@@ -55,7 +55,7 @@ func (f Function) Derivatives(ctx context.Context, at Point, hessian bool) (*Der
 	}
 	lambda := slices.Clone(direct.Theta)
 	e.Solve(lambda)
-	all.Dotted, all.Theta = true, hessian
+	all.Directional, all.Theta = true, hessian
 	m, err := at.expand(ctx, all, likelihood.State{Lambda: lambda})
 	if err != nil {
 		return nil, err
@@ -94,7 +94,7 @@ func (f Function) Change(ctx context.Context, at Point, omega []float64, refit f
 	if err != nil {
 		return 0, err
 	}
-	after, err := f.explicit(ctx, at, likelihood.Request{Theta: true, Moved: true}, likelihood.State{Theta: theta, Omega: omega})
+	after, err := f.explicit(ctx, at, likelihood.Request{Theta: true, AtOmega: true}, likelihood.State{Theta: theta, Omega: omega})
 	if err != nil {
 		return 0, err
 	}

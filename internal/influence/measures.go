@@ -64,7 +64,7 @@ func Measure(ctx context.Context, m *Metric, d *Derivatives) (*Measures, error) 
 	if !dense.Finite(s.norm, s.slope) {
 		return nil, errors.New("the derivatives of the objective are not finite")
 	}
-	if m.Field != nil && !m.Singular() {
+	if m.Geometry != nil && !m.Singular() {
 		if err := s.measureInvariant(ctx, d, gram); err != nil {
 			return nil, err
 		}

@@ -60,7 +60,7 @@ func (p Point) expand(ctx context.Context, r likelihood.Request, at likelihood.S
 func explain(err error) error {
 	if err == nil {
 		return nil
-	} else if _, outside := errors.AsType[*likelihood.Outside](err); outside {
+	} else if _, outside := errors.AsType[*likelihood.NotFinite](err); outside {
 		return fmt.Errorf("the objective or a derivative of it is not finite: %w", err)
 	}
 	return err
@@ -101,7 +101,7 @@ func (Ratio) Derivatives(ctx context.Context, at Point, _ bool) (*Derivatives, e
 
 // Change implements [Objective].
 func (Ratio) Change(ctx context.Context, at Point, omega []float64, _ func() ([]float64, error)) (float64, error) {
-	there, err := at.expand(ctx, likelihood.Request{Moved: true}, likelihood.State{Omega: omega})
+	there, err := at.expand(ctx, likelihood.Request{AtOmega: true}, likelihood.State{Omega: omega})
 	if err != nil {
 		return 0, err
 	}

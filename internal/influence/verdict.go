@@ -10,7 +10,7 @@ import (
 
 // Metric is a geometry with the verdict on it. The zero value stands for no geometry.
 type Metric struct {
-	*likelihood.Field
+	*likelihood.Geometry
 	Diagonal  []float64
 	Dependent []int // components that add nothing to those before them
 
@@ -21,16 +21,16 @@ type Metric struct {
 }
 
 // Judge decides whether G = cI, to 1e-8 or to the error of the expectations.
-func Judge(field *likelihood.Field) *Metric {
-	m := &Metric{Field: field, Diagonal: field.G.Diagonal()}
-	tolerance, rank := max(1e-8, 2*field.MetricError), max(1e-10, 2*field.MetricError)
-	if field.Sampled() {
+func Judge(tensors *likelihood.Geometry) *Metric {
+	m := &Metric{Geometry: tensors, Diagonal: tensors.G.Diagonal()}
+	tolerance, rank := max(1e-8, 2*tensors.MetricError), max(1e-10, 2*tensors.MetricError)
+	if tensors.Sampled() {
 		// A dependence between scores holds in every draw, so sampling error does not hide it.
-		tolerance, rank = (3+math.Sqrt(2*math.Log(float64(len(m.Diagonal)))))*field.MetricError, 1e-10
+		tolerance, rank = (3+math.Sqrt(2*math.Log(float64(len(m.Diagonal)))))*tensors.MetricError, 1e-10
 	}
 	lowest, highest := kernel.MinMax(m.Diagonal)
-	correlation := field.G.Correlation()
-	m.Dependent, m.Orthogonal, m.uniform = field.G.Dependent(rank), correlation <= tolerance, lowest == highest && correlation == 0
+	correlation := tensors.G.Correlation()
+	m.Dependent, m.Orthogonal, m.uniform = tensors.G.Dependent(rank), correlation <= tolerance, lowest == highest && correlation == 0
 	m.Appropriate = !m.Singular() && m.Orthogonal && highest-lowest <= tolerance*highest
 	return m
 }

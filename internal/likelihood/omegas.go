@@ -49,8 +49,8 @@ func Jet(d *diff.Differ, e expr.Expr, names []string, order int) []expr.Expr {
 	return jet
 }
 
-// Dot returns the derivative of a cut expression along λ.
-func Dot(d *diff.Differ, s *predictor.Space, e expr.Expr) expr.Expr {
+// AlongLambda returns the derivative of a cut expression along λ.
+func AlongLambda(d *diff.Differ, s *predictor.Design, e expr.Expr) expr.Expr {
 	sum := expr.Const(0)
 	for _, c := range s.Channels(e) {
 		sum = sum.Add(c.Direction.Mul(d.By(e, c.Name)))

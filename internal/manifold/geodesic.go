@@ -74,7 +74,7 @@ func (g *Geodesic) Velocity() []float64 { return g.state[g.manifold.Size() : len
 // Length returns the length so far.
 func (g *Geodesic) Length() float64 { return math.Abs(g.state[len(g.state)-1]) }
 
-func (g *Geodesic) rescale(field *likelihood.Field) {
+func (g *Geodesic) rescale(field *likelihood.Geometry) {
 	g.scale = dense.Resize(g.scale, g.manifold.Size())
 	kernel.Sqrt(g.scale, field.G.Diagonal())
 }
@@ -86,7 +86,7 @@ func (g *Geodesic) norm(v []float64) (largest float64) {
 	return largest
 }
 
-func (g *Geodesic) derive(ctx context.Context, slope, state []float64) (*likelihood.Field, error) {
+func (g *Geodesic) derive(ctx context.Context, slope, state []float64) (*likelihood.Geometry, error) {
 	p := g.manifold.Size()
 	field, err := g.manifold.regular(ctx, state[:p])
 	if err != nil {
@@ -102,7 +102,7 @@ func (g *Geodesic) derive(ctx context.Context, slope, state []float64) (*likelih
 }
 
 // attempt takes a step into trial, and returns its error over the tolerance.
-func (g *Geodesic) attempt(ctx context.Context, h float64) (field *likelihood.Field, ratio float64, err error) {
+func (g *Geodesic) attempt(ctx context.Context, h float64) (field *likelihood.Geometry, ratio float64, err error) {
 	for k, weights := range stages {
 		kernel.Combine(g.trial, 0, g.slopes[:k+1], weights)
 		kernel.MulScalarAdd(g.trial, g.trial, h, g.state)

@@ -47,14 +47,14 @@ func (m *Manifold) Check(what string, v []float64) error {
 	return nil
 }
 
-// Field returns the geometry at ω, where nil stands for ω⁰.
-func (m *Manifold) Field(ctx context.Context, omega []float64, use likelihood.Use) (*likelihood.Field, error) {
-	return m.model.Field(ctx, &likelihood.State{Theta: m.theta, Omega: omega}, use)
+// Geometry returns the geometry at ω, where nil stands for ω⁰.
+func (m *Manifold) Geometry(ctx context.Context, omega []float64, use likelihood.Use) (*likelihood.Geometry, error) {
+	return m.model.Geometry(ctx, &likelihood.State{Theta: m.theta, Omega: omega}, use)
 }
 
 // regular is Field for a point at which G must be positive definite.
-func (m *Manifold) regular(ctx context.Context, omega []float64) (*likelihood.Field, error) {
-	field, err := m.Field(ctx, omega, likelihood.Path)
+func (m *Manifold) regular(ctx context.Context, omega []float64) (*likelihood.Geometry, error) {
+	field, err := m.Geometry(ctx, omega, likelihood.Path)
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +64,7 @@ func (m *Manifold) regular(ctx context.Context, omega []float64) (*likelihood.Fi
 	return field, nil
 }
 
-func speed(field *likelihood.Field, velocity []float64) float64 {
+func speed(field *likelihood.Geometry, velocity []float64) float64 {
 	return math.Sqrt(max(kernel.Dot(velocity, field.G.Mul(velocity)), 0))
 }
 
@@ -85,7 +85,7 @@ func (m *Manifold) Length(ctx context.Context, curve func(t float64) (omega, vel
 			if failed != nil {
 				return 0
 			}
-			field, err := m.Field(ctx, omega, likelihood.Path)
+			field, err := m.Geometry(ctx, omega, likelihood.Path)
 			if err != nil {
 				failed = fmt.Errorf("at t = %g: %w", t, err)
 				return 0

@@ -41,7 +41,7 @@ func Rescale(ctx context.Context, model likelihood.Model, theta []float64) (like
 	if err != nil {
 		return nil, err
 	}
-	field, err := c.Field(ctx, &likelihood.State{Theta: theta}, likelihood.Once)
+	field, err := c.Geometry(ctx, &likelihood.State{Theta: theta}, likelihood.Once)
 	if err != nil {
 		return nil, err
 	}
@@ -80,12 +80,12 @@ func (c changed) state(at *likelihood.State) *likelihood.State {
 	return &original
 }
 
-func (c changed) Field(ctx context.Context, at *likelihood.State, use likelihood.Use) (*likelihood.Field, error) {
-	field, err := c.Model.Field(ctx, c.state(at), use)
+func (c changed) Geometry(ctx context.Context, at *likelihood.State, use likelihood.Use) (*likelihood.Geometry, error) {
+	field, err := c.Model.Geometry(ctx, c.state(at), use)
 	if err != nil {
 		return nil, err
 	}
-	return &likelihood.Field{G: c.tensor(field.G), T: c.tensor(field.T), E: c.tensor(field.E), Report: field.Report}, nil
+	return &likelihood.Geometry{G: c.tensor(field.G), T: c.tensor(field.T), E: c.tensor(field.E), Report: field.Report}, nil
 }
 
 func (c changed) Function(r likelihood.Request) (likelihood.Function, error) {

@@ -43,7 +43,7 @@ func (c *cell) absorb(e expr.Expr) {
 }
 
 // matrix returns the coefficients of a linear form, in the space's basis.
-func (s *Space) matrix(terms []term) (*tall.Matrix, error) {
+func (s *Design) matrix(terms []term) (*tall.Matrix, error) {
 	m := &tall.Matrix{Rows: s.Rows(), Cols: s.Q}
 	cells, members := make([]cell, len(terms)), map[family]map[[mostIndicators]float64]int32{}
 	for i, t := range terms {
@@ -75,7 +75,7 @@ func (s *Space) matrix(terms []term) (*tall.Matrix, error) {
 	return s.Basis.apply(m), nil
 }
 
-func (s *Space) addColumn(m *tall.Matrix, t term) (err error) {
+func (s *Design) addColumn(m *tall.Matrix, t term) (err error) {
 	scale, rest := factorOf(t.coef)
 	column := tall.Column{At: t.param, Scale: scale}
 	if rest.Op() != op.Const {
@@ -85,7 +85,7 @@ func (s *Space) addColumn(m *tall.Matrix, t term) (err error) {
 	return err
 }
 
-func (s *Space) addIndexed(m *tall.Matrix, f family, params map[[mostIndicators]float64]int32) (err error) {
+func (s *Design) addIndexed(m *tall.Matrix, f family, params map[[mostIndicators]float64]int32) (err error) {
 	column := tall.Indexed{At: make([]int32, m.Rows)}
 	for _, param := range params {
 		column.Columns = append(column.Columns, int(param))

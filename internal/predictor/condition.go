@@ -21,7 +21,7 @@ const (
 
 // Condition examines the linear predictors of the expressions, in a space without a basis. It returns
 // a space in which they are well conditioned, or else the parameters whose columns are aliased.
-func (s *Space) Condition(roots ...expr.Expr) (*Space, []int, error) {
+func (s *Design) Condition(roots ...expr.Expr) (*Design, []int, error) {
 	cut, err := s.Cut(roots...)
 	if err != nil {
 		return nil, nil, err

@@ -17,7 +17,7 @@ type term struct {
 }
 
 type cutter struct {
-	*Space
+	*Design
 	live    map[expr.Expr]bool // depends on more than the data
 	parents map[expr.Expr]int
 	terms   map[expr.Expr]term
@@ -26,7 +26,7 @@ type cutter struct {
 
 // Cut rewrites expressions in channels instead of parameters. A sum of two or more terms that are each
 // a parameter times data becomes one channel, and any other parameter a channel of its own.
-func (s *Space) Cut(roots ...expr.Expr) ([]expr.Expr, error) {
+func (s *Design) Cut(roots ...expr.Expr) ([]expr.Expr, error) {
 	c := s.newCutter(roots)
 	return c.finish(graph.Rewrite(roots, func(e expr.Expr, rewrite func(expr.Expr) expr.Expr) expr.Expr {
 		if !c.live[e] {
@@ -39,14 +39,14 @@ func (s *Space) Cut(roots ...expr.Expr) ([]expr.Expr, error) {
 	}))
 }
 
-// CutBare is [Space.Cut] with a channel for each parameter, so that all channels are uniform.
-func (s *Space) CutBare(roots ...expr.Expr) ([]expr.Expr, error) {
-	c := cutter{Space: s}
+// CutBare is [Design.Cut] with a channel for each parameter, so that all channels are uniform.
+func (s *Design) CutBare(roots ...expr.Expr) ([]expr.Expr, error) {
+	c := cutter{Design: s}
 	return c.finish(graph.Rewrite(roots, func(e expr.Expr, _ func(expr.Expr) expr.Expr) expr.Expr { return c.bare(e) }))
 }
 
-func (s *Space) newCutter(roots []expr.Expr) *cutter {
-	c := &cutter{Space: s, parents: map[expr.Expr]int{}, terms: map[expr.Expr]term{}}
+func (s *Design) newCutter(roots []expr.Expr) *cutter {
+	c := &cutter{Design: s, parents: map[expr.Expr]int{}, terms: map[expr.Expr]term{}}
 	c.live = graph.Dependent(func(name string) bool { return !IsColumn(name) }, roots...)
 	for _, e := range graph.Nodes(roots...) {
 		for _, arg := range e.Args() {

@@ -16,6 +16,7 @@ import (
 type Inputs struct {
 	Theta, Lambda []float64
 	Y, Local      [][]float64 // a column for each name
+	Latent        [][]float64
 	Shared        []float64
 }
 
@@ -36,7 +37,7 @@ type Program struct {
 }
 
 // Compile returns a program for cut expressions.
-func (s *Space) Compile(outputs []expr.Expr) (*Program, error) {
+func (s *Design) Compile(outputs []expr.Expr) (*Program, error) {
 	p := &Program{rows: s.Rows(), outputs: len(outputs)}
 	var vectors, scalars []string
 	for _, name := range graph.Vars(outputs...) {
@@ -117,6 +118,8 @@ func (c *Cursor) Run(lo, hi int) [][]float64 {
 			c.vectors[i] = c.buffers[i]
 		case response:
 			c.vectors[i] = c.in.Y[source.index][lo:hi]
+		case latent:
+			c.vectors[i] = c.in.Latent[source.index][lo:hi]
 		case local:
 			c.vectors[i] = c.in.Local[source.index][lo:hi]
 		default:

@@ -18,8 +18,8 @@ import (
 )
 
 // newField makes no room for E if the log-density is linear in ω, as under case weights.
-func (p *Plan) newField(layout *blocks.Layout) *likelihood.Field {
-	field := &likelihood.Field{G: layout.NewTensor(2), T: layout.NewTensor(3), E: blocks.Tensor{Layout: layout, Rank: 3}}
+func (p *Plan) newField(layout *blocks.Layout) *likelihood.Geometry {
+	field := &likelihood.Geometry{G: layout.NewTensor(2), T: layout.NewTensor(3), E: blocks.Tensor{Layout: layout, Rank: 3}}
 	if slices.ContainsFunc(p.density.Second, func(e expr.Expr) bool { return !graph.IsZero(e) }) {
 		field.E = layout.NewTensor(3)
 	}
@@ -27,7 +27,7 @@ func (p *Plan) newField(layout *blocks.Layout) *likelihood.Field {
 }
 
 // store writes the moments of a batch of units into a field.
-func (d shape) store(field *likelihood.Field, lo int, columns [][]float64) {
+func (d shape) store(field *likelihood.Geometry, lo int, columns [][]float64) {
 	field.G.Store(lo, columns[d.g():d.t()])
 	field.T.Store(lo, columns[d.t():d.e()])
 	if field.E.Data != nil {
@@ -36,7 +36,7 @@ func (d shape) store(field *likelihood.Field, lo int, columns [][]float64) {
 }
 
 // total returns the field of shared components alone whose moments are these, times a number of rows.
-func (p *Plan) total(layout *blocks.Layout, moments []float64, rows float64) *likelihood.Field {
+func (p *Plan) total(layout *blocks.Layout, moments []float64, rows float64) *likelihood.Geometry {
 	d, field := p.d, p.newField(layout)
 	kernel.MulScalar(field.G.Data, moments[d.g():], rows)
 	kernel.MulScalar(field.T.Data, moments[d.t():], rows)
@@ -44,9 +44,9 @@ func (p *Plan) total(layout *blocks.Layout, moments []float64, rows float64) *li
 	return field
 }
 
-// Field returns the geometry with the covariates held fixed. It may overwrite spare, an earlier field of
+// Geometry returns the geometry with the covariates held fixed. It may overwrite spare, an earlier field of
 // this plan, which may be nil.
-func (p *Plan) Field(ctx context.Context, in *predictor.Inputs, layout *blocks.Layout, use likelihood.Use, spare *likelihood.Field) (*likelihood.Field, error) {
+func (p *Plan) Geometry(ctx context.Context, in *predictor.Inputs, layout *blocks.Layout, use likelihood.Use, spare *likelihood.Geometry) (*likelihood.Geometry, error) {
 	if layout.Locals() > 0 {
 		if spare == nil {
 			spare = p.newField(layout)
@@ -149,10 +149,10 @@ func (d shape) centre(moments []float64) {
 }
 
 // Pooled returns the geometry of a random design at ω⁰, where all units are alike.
-func (p *Plan) Pooled(ctx context.Context, in *predictor.Inputs, layout *blocks.Layout, use likelihood.Use) (*likelihood.Field, error) {
+func (p *Plan) Pooled(ctx context.Context, in *predictor.Inputs, layout *blocks.Layout, use likelihood.Use) (*likelihood.Geometry, error) {
 	moments := make([]float64, p.d.width())
 	report, err := p.pool(ctx, in, use, nil, moments)
-	var field *likelihood.Field
+	var field *likelihood.Geometry
 	if layout.Locals() == 0 {
 		field = p.total(layout, moments, float64(p.space.Rows()))
 	} else {
@@ -176,8 +176,8 @@ type Mixture struct {
 	table *chebyshev.Table
 }
 
-// Field returns the geometry where the units have these values of each ω.
-func (m *Mixture) Field(ctx context.Context, omegas [][]float64, layout *blocks.Layout) (*likelihood.Field, error) {
+// Geometry returns the geometry where the units have these values of each ω.
+func (m *Mixture) Geometry(ctx context.Context, omegas [][]float64, layout *blocks.Layout) (*likelihood.Geometry, error) {
 	d := m.Plan.d
 	var shared struct {
 		sync.Mutex

@@ -35,7 +35,7 @@ func responseNames(count int) []string {
 	return names
 }
 
-func newIntegrand(s *predictor.Space, d Density) (*integrand, error) {
+func newIntegrand(s *predictor.Design, d Density) (*integrand, error) {
 	names := responseNames(len(d.Supports))
 	roots := slices.Concat([]expr.Expr{d.Log}, d.First, d.Second)
 	f := &integrand{response: graph.Variables(names)}
@@ -123,7 +123,7 @@ func onlyShift(roots []expr.Expr, x expr.Expr) (shifted, inverse expr.Expr) {
 }
 
 // findKeys replaces all that does not depend on the response by functions of the keys.
-func (f *integrand) findKeys(s *predictor.Space, roots []expr.Expr, responses []string) []expr.Expr {
+func (f *integrand) findKeys(s *predictor.Design, roots []expr.Expr, responses []string) []expr.Expr {
 	done := slices.Clone(responses)
 	for _, chosen := range []func(string) bool{s.Varies, func(string) bool { return true }} {
 		keys := narrowestCut(roots, graph.Among(done...), chosen)

@@ -25,7 +25,7 @@ type Inverter struct {
 }
 
 // NewInverter returns an inverter for a density without statistics, at these inputs.
-func NewInverter(s *predictor.Space, d Density, in predictor.Inputs) (*Inverter, error) {
+func NewInverter(s *predictor.Design, d Density, in predictor.Inputs) (*Inverter, error) {
 	p := &Plan{space: s, density: d, method: likelihood.Quadrature}
 	var err error
 	if p.integrand, err = newIntegrand(s, d); err != nil {

@@ -51,7 +51,7 @@ type Options struct {
 
 // Plan takes one density's expectations. It is safe to share between goroutines.
 type Plan struct {
-	space   *predictor.Space
+	space   *predictor.Design
 	density Density
 	d       shape
 	method  string
@@ -77,7 +77,7 @@ type keyTable struct {
 }
 
 // New returns a plan for a density.
-func New(s *predictor.Space, d Density, o Options) (*Plan, error) {
+func New(s *predictor.Design, d Density, o Options) (*Plan, error) {
 	if err := errors.Join(limit.Omegas.Check(len(d.First)), limit.Draws.Check(o.Draws)); err != nil {
 		return nil, err
 	}

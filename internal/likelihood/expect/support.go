@@ -53,7 +53,7 @@ func hasEnd(log, x expr.Expr) bool {
 
 // CheckEdges returns [ErrMovingSupport] if, in one of a few rows, an edge at which the log-density
 // stops being finite moves with ω. The cut expression takes every ω as shared.
-func CheckEdges(s *predictor.Space, log expr.Expr, support model.Support, in predictor.Inputs) error {
+func CheckEdges(s *predictor.Design, log expr.Expr, support model.Support, in predictor.Inputs) error {
 	const probes = 8
 	y, omega := expr.Var(predictor.Response(0)), in.Shared
 	// The unused statistic keeps y from being shifted, which would hide a moving edge.

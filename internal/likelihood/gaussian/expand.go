@@ -30,7 +30,7 @@ func (p *program) each(ctx context.Context, at *likelihood.State, total []float6
 	if p.rotation == nil || p.PerRow {
 		rowsPerTask = 256
 	}
-	grain := max(1, rowsPerTask*count/p.Space.Rows()) * max(at.Thin, 1)
+	grain := max(1, rowsPerTask*count/p.Design.Rows()) * max(at.Thin, 1)
 	return parallel.Sum(ctx, total, count, grain, func(sum []float64, from, to int) error {
 		w := p.worker(in)
 		defer w.close()
@@ -65,7 +65,7 @@ func (t totals) row(a int) int { return t.theta + 1 + a*(1+t.q+t.shared) }
 
 // Expand implements [likelihood.Function].
 func (p *program) Expand(ctx context.Context, at *likelihood.State, into *likelihood.Expansion) error {
-	q := p.Space.Q
+	q := p.Design.Q
 	t := totals{q: q, shared: min(p.layout.Shared, p.omegas)}
 	if p.Theta {
 		t.theta = q + q*q
@@ -83,7 +83,7 @@ func (p *program) Expand(ctx context.Context, at *likelihood.State, into *likeli
 	err := p.each(ctx, at, total, func(w *worker, sum []float64, u int) error {
 		l := w.term()
 		if sum[t.theta] += l.value; !dense.Finite(l.value) {
-			return &likelihood.Outside{Cause: fmt.Sprintf("it is %v in cluster %q", l.value, p.Groups.Labels[u])}
+			return &likelihood.NotFinite{Cause: fmt.Sprintf("it is %v in cluster %q", l.value, p.Groups.Labels[u])}
 		}
 		if p.Theta {
 			w.addTheta(sum, l)
@@ -133,7 +133,7 @@ func (w *worker) flushTheta(sum []float64) {
 	if len(w.pending) == 0 {
 		return
 	}
-	q, n := w.Space.Q, len(w.directions)
+	q, n := w.Design.Q, len(w.directions)
 	l, hessian := local{gradient: w.pending[:n], hessian: w.pending[n:]}, sum[q:]
 	w.pending = w.pending[:0]
 	for a := w.dim; a < n; a++ {
@@ -200,8 +200,8 @@ func (w *worker) term() local {
 	residual := w.takeDirty(w.m)
 	kernel.Sub(residual, w.in.Y[0][w.lo:], w.values(eachRow, w.plain.mean.value))
 	tangents, z := w.differentiate(&w.plain, &w.tangents[0], residual)
-	if w.Dotted {
-		w.dottedLog(&l, tangents, z)
+	if w.Directional {
+		w.directionalLog(&l, tangents, z)
 	} else {
 		w.log(&l, tangents, z)
 	}
@@ -211,8 +211,8 @@ func (w *worker) term() local {
 
 func (w *worker) summand(l *local) {
 	f := &w.plain
-	if w.Dotted {
-		f = &w.dotted
+	if w.Directional {
+		f = &w.directional
 	}
 	l.value = kernel.Sum(w.values(eachRow, f.mean.value))
 	for a := range w.directions {
@@ -287,19 +287,19 @@ func (w *worker) addTraces(dst []float64, tangents []tangent) {
 	}
 }
 
-// dottedLog sets the derivative of the log-density along λ, and the two derivatives of that.
-func (w *worker) dottedLog(l *local, tangents []tangent, z []float64) {
-	dotted, mean := w.differentiate(&w.dotted, &w.tangents[1], w.values(eachRow, w.dotted.mean.value))
-	lambda := tangent{mean, w.whitenCov(w.takeDirty(w.d*w.d), w.covariance(&w.dotted))}
+// directionalLog sets the derivative of the log-density along λ, and the two derivatives of that.
+func (w *worker) directionalLog(l *local, tangents []tangent, z []float64) {
+	directional, mean := w.differentiate(&w.directional, &w.tangents[1], w.values(eachRow, w.directional.mean.value))
+	lambda := tangent{mean, w.whitenCov(w.takeDirty(w.d*w.d), w.covariance(&w.directional))}
 	along := w.pushed(&lambda, z)
 	l.value = w.slope(&lambda, z, kernel.Dot(z, along))
 	// D²(ȧ, b) and half of D³(a, b, λ) together are tr(Ea Sb)/2 − eaᵀvb, with E and e as below.
 	n := len(tangents)
 	vs, es, matrices := make([][]float64, n), make([][]float64, n), make([]matrix, n)
 	for a, t := range tangents {
-		v := w.pushed(&dotted[a], z)
+		v := w.pushed(&directional[a], z)
 		vs[a] = w.pushed(&tangents[a], z)
-		l.gradient[a] = w.slope(&dotted[a], z, kernel.Dot(z, v)) + w.inner(t.cov, lambda.cov)/2 - kernel.Dot(vs[a], along)
+		l.gradient[a] = w.slope(&directional[a], z, kernel.Dot(z, v)) + w.inner(t.cov, lambda.cov)/2 - kernel.Dot(vs[a], along)
 		es[a] = append(w.takeDirty(len(z))[:0], v...)
 		w.addProduct(es[a], -1, t.cov, along)
 		w.addProduct(es[a], -0.5, lambda.cov, vs[a])
@@ -309,14 +309,14 @@ func (w *worker) dottedLog(l *local, tangents []tangent, z []float64) {
 		for b := range a + 1 {
 			for _, pair := range [2][2]int{{a, b}, {b, a}} {
 				s := tangents[pair[1]].cov
-				l.hessian[a*n+b] += (w.inner(dotted[pair[0]].cov, s)-w.inner(matrices[pair[0]], s))/2 - kernel.Dot(es[pair[0]], vs[pair[1]])
+				l.hessian[a*n+b] += (w.inner(directional[pair[0]].cov, s)-w.inner(matrices[pair[0]], s))/2 - kernel.Dot(es[pair[0]], vs[pair[1]])
 			}
 		}
 	}
 	against := w.takeDirty(len(z))
 	kernel.Neg(against, along)
 	w.addCurvature(l.hessian, &w.plain, w.functional(against, lambda.cov, against, z))
-	w.addCurvature(l.hessian, &w.dotted, w.score(z))
+	w.addCurvature(l.hessian, &w.directional, w.score(z))
 }
 
 // weigh multiplies by the cluster's weight, which depends on ω alone.

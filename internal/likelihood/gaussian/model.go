@@ -13,6 +13,7 @@
 package gaussian
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,56 +23,27 @@ import (
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/limit"
 	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
-	"github.com/autoinfl/autoinfl/internal/numeric/memory"
 	"github.com/autoinfl/autoinfl/internal/predictor"
 	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
 	"github.com/autoinfl/autoinfl/model"
 )
-
-// Grouping says where each cluster's rows are. They are adjacent in the space.
-type Grouping struct {
-	Starts []int // and the end of the last
-	Labels []string
-	Order  []int // each row's position in the order of the file; nil if that is its own
-
-	rotations likelihood.Cache[string, *rotation]
-}
-
-// Count returns the number of clusters.
-func (g *Grouping) Count() int { return len(g.Labels) }
-
-// Varying returns the first cluster within which the values differ, or −1.
-func (g *Grouping) Varying(values []float64) int {
-	for u := range g.Count() {
-		rows := values[g.Starts[u]:g.Starts[u+1]]
-		if slices.ContainsFunc(rows, func(x float64) bool { return x != rows[0] }) {
-			return u
-		}
-	}
-	return -1
-}
-
-// within returns an error that names the first cluster too large for a limit.
-func (g *Grouping) within(l limit.Limit) error {
-	for u, label := range g.Labels {
-		if err := l.Check(g.Starts[u+1] - g.Starts[u]); err != nil {
-			return fmt.Errorf("cluster %q has %d rows, %w", label, g.Starts[u+1]-g.Starts[u], err)
-		}
-	}
-	return nil
-}
 
 // Lag is the variable of a correlation.
 var Lag = graph.Private("lag")
 
 // Spec describes the clusters. Its expressions are in the variables of package space, and not yet cut.
 type Spec struct {
-	Space  *predictor.Space
-	Groups *Grouping
+	Design *predictor.Design
+	Groups *likelihood.Grouping
 	Terms  model.ClusterTerms
 	Omegas likelihood.Omegas
 	PerRow bool // the local ω belong to rows, not clusters
+
+	Rotations *Rotations // may be nil
 }
+
+// Rotations keeps the QR factors of the random effects' covariates, for models on the same clusters.
+type Rotations = likelihood.Cache[string, *rotation]
 
 // Model implements [likelihood.Model].
 type Model struct {
@@ -86,9 +58,7 @@ func New(spec Spec) (*Model, error) {
 	m := &Model{Spec: spec}
 	r, t := len(spec.Omegas.Local), spec.Terms
 	m.PerRow = m.PerRow && r > 0
-	if m.layout = blocks.Even(spec.Groups.Count(), r, len(spec.Omegas.Shared)); m.PerRow {
-		m.layout = m.rowLayout(r)
-	}
+	m.layout = spec.Groups.Layout(spec.Omegas, m.PerRow)
 	whole := append(m.effectCov(), t.Weight, t.Correlation)
 	if name, err := m.varying(whole...); err != nil || name != "" {
 		return nil, errors.Join(err, fmt.Errorf("a correlation, a weight or the covariance of random effects depends on %s, which varies within a cluster", name))
@@ -102,26 +72,12 @@ func New(spec Spec) (*Model, error) {
 	}
 	fixedEffects := len(predictor.Columns(t.Effects...)) == len(graph.Vars(t.Effects...))
 	if uneven == "" && fixedEffects && graph.IsZero(t.Correlation) {
-		m.rotation, err = spec.Groups.rotations.Get(fmt.Sprint(t.Effects), func(string) (*rotation, error) { return m.newRotation() })
+		m.rotation, err = cmp.Or(spec.Rotations, new(Rotations)).Get(fmt.Sprint(t.Effects), func(string) (*rotation, error) { return m.newRotation() })
 	}
 	if err == nil && (m.rotation == nil || m.PerRow) {
-		err = spec.Groups.within(limit.DenseCluster)
+		err = spec.Groups.Within(limit.DenseCluster)
 	}
 	return m, err
-}
-
-func (m *Model) rowLayout(r int) *blocks.Layout {
-	starts := make([]int, len(m.Groups.Starts))
-	for u, start := range m.Groups.Starts {
-		starts[u] = r * start
-	}
-	var order []int
-	for _, position := range m.Groups.Order {
-		for a := range r {
-			order = append(order, r*position+a)
-		}
-	}
-	return blocks.Ragged(starts, order, len(m.Omegas.Shared))
 }
 
 // effectCov returns the lower triangle of Ψ, row by row.
@@ -142,7 +98,7 @@ func (m *Model) varying(roots ...expr.Expr) (string, error) {
 		if name == Lag {
 			continue
 		}
-		values, err := m.Space.Values(name)
+		values, err := m.Design.Values(name)
 		if err != nil {
 			return "", err
 		}
@@ -167,21 +123,7 @@ func (m *Model) inputs(at *likelihood.State) *predictor.Inputs {
 		return in
 	}
 	in.Shared = at.Omega[m.layout.Locals():]
-	for a := range m.Omegas.Local {
-		column := memory.Floats(m.Space.Rows())
-		for u := range m.Groups.Count() {
-			for row := m.Groups.Starts[u]; row < m.Groups.Starts[u+1]; row++ {
-				owner := u
-				if m.PerRow && m.Groups.Order != nil {
-					owner = m.Groups.Order[row]
-				} else if m.PerRow {
-					owner = row
-				}
-				column[row] = at.Omega[owner*len(m.Omegas.Local)+a]
-			}
-		}
-		in.Local = append(in.Local, column)
-	}
+	in.Local = m.Groups.Spread(at.Omega, len(m.Omegas.Local), m.PerRow)
 	return in
 }
 

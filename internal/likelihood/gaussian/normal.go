@@ -25,10 +25,10 @@ func (m *Model) newRotation() (*rotation, error) {
 	z := make([][]float64, k)
 	for a, effect := range m.Terms.Effects {
 		var err error
-		if z[a], err = m.Space.Column(effect); err != nil {
+		if z[a], err = m.Design.Column(effect); err != nil {
 			return nil, err
 		}
-		t.q = append(t.q, memory.Floats(m.Space.Rows()))
+		t.q = append(t.q, memory.Floats(m.Design.Rows()))
 	}
 	return t, parallel.Each(context.Background(), m.Groups.Count(), 1024, func(from, to int) error {
 		for u := from; u < to; u++ {

@@ -19,11 +19,11 @@ type programKey struct {
 	density bool // of the normalised density, for expectations, and not of the criterion
 }
 
-// reach says what a quantity has a value for.
-type reach int
+// extent says what a quantity has a value for.
+type extent int
 
 const (
-	eachCluster reach = iota
+	eachCluster extent = iota
 	eachRow
 	eachPair // of rows j > k
 )
@@ -37,7 +37,7 @@ type term struct {
 
 // quantity is an expression with its derivatives in the variables: the ω, and then the channels.
 type quantity struct {
-	reach
+	extent
 	value  int
 	first  map[int][]term
 	second map[[2]int][]term // a ≥ b
@@ -74,8 +74,8 @@ type program struct {
 	channels []*predictor.Channel
 	alike    bool // all clusters have the same directions
 
-	plain, dotted family
-	weight        quantity
+	plain, directional family
+	weight             quantity
 
 	rows       *predictor.Program
 	outputs    int
@@ -99,23 +99,23 @@ func (m *Model) compile(key programKey) (*program, error) {
 	if key.Omega || key.Mixed {
 		c.omegas = len(m.Omegas.Names())
 	}
-	mean, cov, reaches := m.Terms.Mean, []expr.Expr(nil), []reach(nil)
+	mean, cov, extents := m.Terms.Mean, []expr.Expr(nil), []extent(nil)
 	if key.Summand.Defined() {
 		mean = key.Summand
 	} else {
-		cov, reaches = c.covariance()
+		cov, extents = c.covariance()
 	}
-	c.plain.mean, c.dotted.mean = c.quantity(mean, eachRow, m.Space.Cut)
+	c.plain.mean, c.directional.mean = c.quantity(mean, eachRow, m.Design.Cut)
 	for i, e := range cov {
 		if key.density {
 			e = e.Div(m.Terms.Weight) // exp(Wℓ) is normal with covariance Σ/W
 		}
-		plain, dotted := c.quantity(e, reaches[i], m.Space.CutBare)
-		c.plain.cov, c.dotted.cov = append(c.plain.cov, plain), append(c.dotted.cov, dotted)
+		plain, directional := c.quantity(e, extents[i], m.Design.CutBare)
+		c.plain.cov, c.directional.cov = append(c.plain.cov, plain), append(c.directional.cov, directional)
 	}
-	c.weight, _ = c.quantity(m.Terms.Weight, eachCluster, m.Space.CutBare)
+	c.weight, _ = c.quantity(m.Terms.Weight, eachCluster, m.Design.CutBare)
 	c.plain.index(c.omegas + len(c.channels))
-	c.dotted.index(c.omegas + len(c.channels))
+	c.directional.index(c.omegas + len(c.channels))
 	c.alike = (!m.PerRow || c.omegas == 0) && !slices.ContainsFunc(c.channels, func(c *predictor.Channel) bool { return len(c.Matrix.Indexed) > 0 })
 	if err := cmp.Or(c.differ.Err(), c.err); err != nil {
 		return nil, err
@@ -123,11 +123,11 @@ func (m *Model) compile(key programKey) (*program, error) {
 	return c.program, c.link()
 }
 
-func (c *compiler) covariance() ([]expr.Expr, []reach) {
+func (c *compiler) covariance() ([]expr.Expr, []extent) {
 	t := c.Terms
 	if c.rotation != nil {
 		entries := append([]expr.Expr{t.Variance}, c.effectCov()...)
-		return entries, make([]reach, len(entries))
+		return entries, make([]extent, len(entries))
 	}
 	renamed := map[string]expr.Expr{}
 	for _, name := range graph.Vars(append([]expr.Expr{t.Variance, t.Time}, t.Effects...)...) {
@@ -147,7 +147,7 @@ func (c *compiler) covariance() ([]expr.Expr, []reach) {
 			diagonal, pair = diagonal.Add(shared.Mul(w)), pair.Add(shared.Mul(w.Subst(renamed)))
 		}
 	}
-	return []expr.Expr{diagonal, pair}, []reach{eachRow, eachPair}
+	return []expr.Expr{diagonal, pair}, []extent{eachRow, eachPair}
 }
 
 // slot is a name under which a variable appears in an expression.
@@ -157,7 +157,7 @@ type slot struct {
 }
 
 // quantity differentiates e in ω, fixes ω, cuts it, and then differentiates it in the channels.
-func (c *compiler) quantity(e expr.Expr, r reach, cut func(...expr.Expr) ([]expr.Expr, error)) (plain, dotted quantity) {
+func (c *compiler) quantity(e expr.Expr, r extent, cut func(...expr.Expr) ([]expr.Expr, error)) (plain, directional quantity) {
 	var names, fixed []string
 	var slots []slot
 	var nulls []float64
@@ -169,22 +169,22 @@ func (c *compiler) quantity(e expr.Expr, r reach, cut func(...expr.Expr) ([]expr
 		}
 	}
 	jet := likelihood.Jet(&c.differ, e, names, 2)
-	if !c.Moved {
+	if !c.AtOmega {
 		jet = graph.Bind(jet, fixed, nulls)
 	}
 	jet, err := cut(jet...)
 	c.err = cmp.Or(c.err, err)
-	if c.Dotted {
+	if c.Directional {
 		along := make([]expr.Expr, len(jet))
 		for i := range jet {
-			along[i] = likelihood.Dot(&c.differ, c.Space, jet[i])
+			along[i] = likelihood.AlongLambda(&c.differ, c.Design, jet[i])
 		}
-		dotted = c.expand(along, slots, r)
+		directional = c.expand(along, slots, r)
 	}
-	return c.expand(jet, slots, r), dotted
+	return c.expand(jet, slots, r), directional
 }
 
-func (c *compiler) output(e expr.Expr, r reach) int {
+func (c *compiler) output(e expr.Expr, r extent) int {
 	outputs := &c.rowOutputs
 	if r == eachPair {
 		outputs = &c.pairOutputs
@@ -202,8 +202,8 @@ func (c *compiler) variable(channel *predictor.Channel) int {
 	return c.omegas + slices.Index(c.channels, channel)
 }
 
-func (c *compiler) expand(jet []expr.Expr, slots []slot, r reach) quantity {
-	q := quantity{reach: r, value: c.output(jet[0], r), first: map[int][]term{}, second: map[[2]int][]term{}}
+func (c *compiler) expand(jet []expr.Expr, slots []slot, r extent) quantity {
+	q := quantity{extent: r, value: c.output(jet[0], r), first: map[int][]term{}, second: map[[2]int][]term{}}
 	first := func(e expr.Expr, a slot) {
 		if !graph.IsZero(e) {
 			q.first[a.variable] = append(q.first[a.variable], term{c.output(e, r), [2]bool{a.other}, e == expr.Const(1)})
@@ -215,7 +215,7 @@ func (c *compiler) expand(jet []expr.Expr, slots []slot, r reach) quantity {
 		}
 	}
 	inTheta := func(e expr.Expr, do func(expr.Expr, slot)) {
-		for _, channel := range c.Space.Channels(e) {
+		for _, channel := range c.Design.Channels(e) {
 			if c.Theta || c.Mixed {
 				do(c.differ.By(e, channel.Name), slot{variable: c.variable(channel)})
 			}
@@ -275,6 +275,6 @@ func (c *compiler) link() (err error) {
 		return err
 	}
 	c.outputs = len(c.rowOutputs)
-	c.rows, err = c.Space.Compile(c.rowOutputs)
+	c.rows, err = c.Design.Compile(c.rowOutputs)
 	return err
 }

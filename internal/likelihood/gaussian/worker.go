@@ -90,7 +90,7 @@ func (w *worker) takeDirty(n int) []float64 {
 func (w *worker) load(u int) {
 	lo, hi := w.Groups.Starts[u], w.Groups.Starts[u+1]
 	if lo < w.from || hi > w.to {
-		w.slide(lo, max(hi, min(lo+tape.Batch, w.Space.Rows())))
+		w.slide(lo, max(hi, min(lo+tape.Batch, w.Design.Rows())))
 	}
 	w.used, w.lo, w.m, w.d, w.rotated = 0, lo, hi-lo, hi-lo, w.rotation != nil
 	if t := w.rotation; t != nil {
@@ -150,7 +150,7 @@ func (w *worker) pairRows(other bool) []int {
 }
 
 // values returns an output over the cluster.
-func (w *worker) values(r reach, output int) []float64 {
+func (w *worker) values(r extent, output int) []float64 {
 	switch r {
 	case eachPair:
 		return w.pairValues[output]
@@ -250,7 +250,7 @@ func (w *worker) offset(quantity int) int {
 func (w *worker) covariance(f *family) []float64 {
 	entries := w.takeDirty(w.entries())
 	for i := range f.cov {
-		copy(entries[w.offset(i):], w.values(f.cov[i].reach, f.cov[i].value))
+		copy(entries[w.offset(i):], w.values(f.cov[i].extent, f.cov[i].value))
 	}
 	return entries
 }
@@ -260,11 +260,11 @@ func (w *worker) prepare(u int) error {
 	if w.load(u); w.Summand.Defined() || w.factor(w.covariance(&w.plain)) {
 		return nil
 	}
-	return &likelihood.Outside{Cause: fmt.Sprintf("the covariance of cluster %q is not positive definite", w.Groups.Labels[u])}
+	return &likelihood.NotFinite{Cause: fmt.Sprintf("the covariance of cluster %q is not positive definite", w.Groups.Labels[u])}
 }
 
 // along returns how far a direction moves a term's variable at one of its entries.
-func (w *worker) along(x []float64, r reach, other bool, entry int) float64 {
+func (w *worker) along(x []float64, r extent, other bool, entry int) float64 {
 	switch {
 	case x == nil:
 		return 1
@@ -312,7 +312,7 @@ func (w *worker) differentiate(f *family, store *[]tangent, extra []float64) (ta
 					entries[p.quantity] += w.window[p.output][w.lo-w.from]
 					continue
 				}
-				r, dst := f.cov[p.quantity].reach, entries[w.offset(p.quantity):]
+				r, dst := f.cov[p.quantity].extent, entries[w.offset(p.quantity):]
 				for e, value := range w.values(r, p.output) {
 					dst[e] += value * w.along(d.x, r, p.other[0], e)
 				}
@@ -351,7 +351,7 @@ func (w *worker) curvature(f *family, parts []part, of functional, xa, xb []floa
 		}
 		r, weights := eachRow, of.mean
 		if p.quantity >= 0 {
-			r, weights = f.cov[p.quantity].reach, of.cov[w.offset(p.quantity):]
+			r, weights = f.cov[p.quantity].extent, of.cov[w.offset(p.quantity):]
 		}
 		values := w.values(r, p.output)
 		if xa == nil && xb == nil {
@@ -367,7 +367,7 @@ func (w *worker) curvature(f *family, parts []part, of functional, xa, xb []floa
 
 func (w *worker) functional(vector []float64, a matrix, u, v []float64) functional {
 	f := functional{cov: w.takeDirty(w.entries())}
-	if len(w.plain.mean.second)+len(w.dotted.mean.second) > 0 {
+	if len(w.plain.mean.second)+len(w.directional.mean.second) > 0 {
 		f.mean = w.takeDirty(w.m)
 	}
 	w.pullBack(f, vector, a, u, v)

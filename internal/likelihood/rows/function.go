@@ -44,7 +44,7 @@ func (m *Model) cutJet(d *diff.Differ, e expr.Expr, order int, moved bool) ([]ex
 	if !moved {
 		jet = m.Omegas.AtNull(jet...)
 	}
-	jet, err := m.Space.Cut(jet...)
+	jet, err := m.Design.Cut(jet...)
 	return jet, cmp.Or(d.Err(), err)
 }
 
@@ -56,18 +56,18 @@ func (m *Model) compile(r likelihood.Request) (likelihood.Function, error) {
 	} else if r.Mixed {
 		order = 1
 	}
-	jet, err := m.cutJet(&d, e, order, r.Moved)
+	jet, err := m.cutJet(&d, e, order, r.AtOmega)
 	if err != nil {
 		return nil, err
 	}
-	for i := 0; r.Dotted && i < len(jet); i++ {
-		jet[i] = likelihood.Dot(&d, m.Space, jet[i])
+	for i := 0; r.Directional && i < len(jet); i++ {
+		jet[i] = likelihood.AlongLambda(&d, m.Design, jet[i])
 	}
 	f := &function{Model: m, request: r}
 	if r.Theta {
-		f.theta, err = newSum(m.Space, &d, jet[0], 2)
+		f.theta, err = newSum(m.Design, &d, jet[0], 2)
 	} else if order == 0 {
-		f.theta, err = newSum(m.Space, &d, jet[0], 0)
+		f.theta, err = newSum(m.Design, &d, jet[0], 0)
 	}
 	if order > 0 {
 		err = cmp.Or(err, f.compileLocal(&d, jet), f.compileShared(&d, jet))
@@ -94,17 +94,17 @@ func (f *function) compileLocal(d *diff.Differ, jet []expr.Expr) (err error) {
 				}
 			}
 		}
-		for _, c := range f.Space.Channels(jet[1+a]) {
+		for _, c := range f.Design.Channels(jet[1+a]) {
 			if slope := d.By(jet[1+a], c.Name); f.request.Mixed && !graph.IsZero(slope) {
 				f.mixed = append(f.mixed, mixedOutput{a, output(slope), c})
 			}
 		}
 	}
 	if f.request.Mixed && !f.layout.Scalar() {
-		err = limit.DenseEntries.Check(f.layout.Size() * f.Space.Q)
+		err = limit.DenseEntries.Check(f.layout.Size() * f.Design.Q)
 	}
 	if err == nil {
-		f.perRow, err = f.Space.Compile(outputs)
+		f.perRow, err = f.Design.Compile(outputs)
 	}
 	return err
 }
@@ -114,11 +114,11 @@ func (f *function) compileShared(d *diff.Differ, jet []expr.Expr) (err error) {
 	f.sharedSecond = map[[2]int]*sum{}
 	for a := f.layout.Local; a < dim && err == nil; a++ {
 		var first *sum
-		first, err = newSum(f.Space, d, jet[1+a], 1)
+		first, err = newSum(f.Design, d, jet[1+a], 1)
 		f.sharedFirst = append(f.sharedFirst, first)
 		for b := a; f.request.Omega && b < dim && err == nil; b++ {
 			if e := jet[1+dim+a*dim+b]; !graph.IsZero(e) {
-				f.sharedSecond[[2]int{a, b}], err = newSum(f.Space, d, e, 0)
+				f.sharedSecond[[2]int{a, b}], err = newSum(f.Design, d, e, 0)
 			}
 		}
 	}
@@ -142,7 +142,7 @@ func (f *function) Expand(ctx context.Context, at *likelihood.State, into *likel
 	}
 	for _, column := range columns {
 		if row := predictor.FirstNotFinite(column); row >= 0 {
-			return fmt.Errorf("a derivative in ω is %v in %s", column[row], f.Space.Describe(row, predictor.Columns(f.Log)))
+			return fmt.Errorf("a derivative in ω is %v in %s", column[row], f.Design.Describe(row, predictor.Columns(f.Log)))
 		}
 	}
 	into.Omega, into.OmegaOmega = f.gradient(columns), f.hessian(columns)
@@ -191,7 +191,7 @@ func (f *function) hessian(columns [][]float64) blocks.Tensor {
 func (f *function) cross(columns [][]float64, spare *tall.Matrix) *tall.Matrix {
 	if f.layout.Scalar() {
 		if spare == nil {
-			spare = &tall.Matrix{Rows: f.layout.Units, Cols: f.Space.Q}
+			spare = &tall.Matrix{Rows: f.layout.Units, Cols: f.Design.Q}
 		}
 		spare.Dense, spare.Indexed = spare.Dense[:0], spare.Indexed[:0]
 		for _, m := range f.mixed {
@@ -201,12 +201,12 @@ func (f *function) cross(columns [][]float64, spare *tall.Matrix) *tall.Matrix {
 	}
 	parts := make([]tall.Matrix, f.layout.Local)
 	for a := range parts {
-		parts[a] = tall.Matrix{Rows: f.layout.Units, Cols: f.Space.Q}
+		parts[a] = tall.Matrix{Rows: f.layout.Units, Cols: f.Design.Q}
 	}
 	for _, m := range f.mixed {
 		parts[m.omega].AddWeighted(m.channel.Matrix, columns[m.output])
 	}
-	stored := tall.New(f.layout.Size(), f.Space.Q)
+	stored := tall.New(f.layout.Size(), f.Design.Q)
 	for a := range parts {
 		parts[a].Entries(func(row, col int, value float64) { stored.Dense[col].Values[row*len(parts)+a] += value })
 	}

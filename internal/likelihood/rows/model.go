@@ -22,7 +22,7 @@ import (
 
 // Spec describes one row. Its expressions are in the variables of package space, and are not yet cut.
 type Spec struct {
-	Space    *predictor.Space
+	Design   *predictor.Design
 	Log      expr.Expr
 	Omegas   likelihood.Omegas
 	Supports []model.Support
@@ -61,7 +61,7 @@ type plan struct {
 
 // New returns the model.
 func New(spec Spec) *Model {
-	return &Model{Spec: spec, layout: blocks.Even(spec.Space.Rows(), len(spec.Omegas.Local), len(spec.Omegas.Shared))}
+	return &Model{Spec: spec, layout: blocks.Even(spec.Design.Rows(), len(spec.Omegas.Local), len(spec.Omegas.Shared))}
 }
 
 // Layout implements [likelihood.Model].
@@ -119,7 +119,7 @@ func (m *Model) density(kind planKind, order int) (expect.Density, error) {
 	case allShared:
 		roots = m.asShared(roots...)
 	}
-	roots, err := m.Space.Cut(roots...)
+	roots, err := m.Design.Cut(roots...)
 	density := expect.Density{Log: roots[0], Supports: m.Supports, Trials: m.Trials}
 	if order > 0 {
 		density.First, density.Second = roots[1:1+m.layout.Dim(0)], roots[1+m.layout.Dim(0):count]
@@ -144,7 +144,7 @@ func (m *Model) newPlan(kind planKind) (*plan, error) {
 	})}
 	if kind == inTheta {
 		var d diff.Differ
-		p.channels = m.Space.Channels(density.Log)
+		p.channels = m.Design.Channels(density.Log)
 		for _, c := range p.channels {
 			density.First = append(density.First, d.By(density.Log, c.Name))
 		}
@@ -154,12 +154,12 @@ func (m *Model) newPlan(kind planKind) (*plan, error) {
 	} else if expect.Shifts(m.Log, m.Supports, m.Omegas.Names()) {
 		return nil, expect.ErrMovingSupport
 	}
-	p.Plan, err = expect.New(m.Space, density, m.Options)
+	p.Plan, err = expect.New(m.Design, density, m.Options)
 	return p, err
 }
 
-// Field implements [likelihood.Model].
-func (m *Model) Field(ctx context.Context, at *likelihood.State, use likelihood.Use) (*likelihood.Field, error) {
+// Geometry implements [likelihood.Model].
+func (m *Model) Geometry(ctx context.Context, at *likelihood.State, use likelihood.Use) (*likelihood.Geometry, error) {
 	if err := limit.DenseEntries.Check(m.layout.Entries(3)); err != nil {
 		return nil, fmt.Errorf("the tensor T for %d ω in each of %d rows is %w", m.layout.Dim(0), m.layout.Units, err)
 	}
@@ -173,14 +173,14 @@ func (m *Model) Field(ctx context.Context, at *likelihood.State, use likelihood.
 	if err != nil {
 		return nil, err
 	}
-	var field *likelihood.Field
+	var tensors *likelihood.Geometry
 	switch in := m.inputs(at); {
 	case kind == allShared:
-		field, err = m.mixed(ctx, p, &in)
+		tensors, err = m.mixed(ctx, p, &in)
 	case m.Random:
-		field, err = p.Pooled(ctx, &in, m.layout, use)
+		tensors, err = p.Pooled(ctx, &in, m.layout, use)
 	default:
-		field, err = p.Field(ctx, &in, m.layout, use, at.Spare)
+		tensors, err = p.Geometry(ctx, &in, m.layout, use, at.Spare)
 	}
 	if p.MetEdge() && len(m.Supports) == 1 && !m.checked.Load() {
 		if err := m.checkEdges(at); err != nil {
@@ -189,9 +189,9 @@ func (m *Model) Field(ctx context.Context, at *likelihood.State, use likelihood.
 		m.checked.Store(true)
 	}
 	if err == nil && p.kinked {
-		field.Information = 0 // ∂²u has a spike at the kink that no rule sees
+		tensors.Information = 0 // ∂²u has a spike at the kink that no rule sees
 	}
-	return field, err
+	return tensors, err
 }
 
 func (m *Model) checkEdges(at *likelihood.State) error {
@@ -203,11 +203,11 @@ func (m *Model) checkEdges(at *likelihood.State) error {
 	if at.Omega != nil && m.layout.Units == 1 {
 		in.Shared = at.Omega
 	}
-	return expect.CheckEdges(m.Space, density.Log, m.Supports[0], in)
+	return expect.CheckEdges(m.Design, density.Log, m.Supports[0], in)
 }
 
-// mixed returns the field of a random design away from ω⁰.
-func (m *Model) mixed(ctx context.Context, p *plan, in *predictor.Inputs) (*likelihood.Field, error) {
+// mixed returns the tensors of a random design away from ω⁰.
+func (m *Model) mixed(ctx context.Context, p *plan, in *predictor.Inputs) (*likelihood.Geometry, error) {
 	mixture := m.mixture.Load()
 	if mixture == nil || !slices.Equal(mixture.Inputs.Theta, in.Theta) {
 		mixture = &expect.Mixture{Plan: p.Plan, Inputs: predictor.Inputs{Theta: slices.Clone(in.Theta), Shared: m.Omegas.Null(1)}}
@@ -221,7 +221,7 @@ func (m *Model) mixed(ctx context.Context, p *plan, in *predictor.Inputs) (*like
 	for _, value := range in.Shared {
 		omegas = append(omegas, slices.Repeat([]float64{value}, m.layout.Units))
 	}
-	return mixture.Field(ctx, omegas, m.layout)
+	return mixture.Geometry(ctx, omegas, m.layout)
 }
 
 // Information implements [likelihood.Model]. It is the metric of the channels, carried to θ.
@@ -230,7 +230,7 @@ func (m *Model) Information(ctx context.Context, at *likelihood.State, use likel
 	if err != nil {
 		return nil, err
 	}
-	k, q := len(p.channels), m.Space.Q
+	k, q := len(p.channels), m.Design.Q
 	in := m.inputs(at)
 	columns, err := p.Metrics(ctx, &in, use)
 	if err != nil {
@@ -264,5 +264,5 @@ func (m *Model) Inverter(theta []float64) (*expect.Inverter, error) {
 		return nil, err
 	}
 	density.Sampler = nil
-	return expect.NewInverter(m.Space, density, predictor.Inputs{Theta: theta})
+	return expect.NewInverter(m.Design, density, predictor.Inputs{Theta: theta})
 }

@@ -20,7 +20,7 @@ import (
 // sum adds a cut expression over the rows, with its derivatives in θ. The tape gives derivatives in
 // the channels, and the chain rule to θ is a rank-k update.
 type sum struct {
-	space    *predictor.Space
+	space    *predictor.Design
 	order    int
 	channels []*predictor.Channel
 	pairs    [][2]int // of channels whose second derivative is not structurally zero
@@ -34,7 +34,7 @@ type sumScratch struct {
 	outers []tall.Outer
 }
 
-func newSum(s *predictor.Space, d *diff.Differ, e expr.Expr, order int) (*sum, error) {
+func newSum(s *predictor.Design, d *diff.Differ, e expr.Expr, order int) (*sum, error) {
 	t := &sum{space: s, order: order, columns: predictor.Columns(e)}
 	if order > 0 {
 		t.channels = s.Channels(e)
@@ -95,7 +95,7 @@ func (t *sum) segment(in *predictor.Inputs, thin int, sum []float64, from, to in
 		value := kernel.Sum(out[0])
 		if sum[len(sum)-1] += value; !dense.Finite(value) {
 			i := max(predictor.FirstNotFinite(out[0]), 0)
-			err = &likelihood.Outside{Cause: fmt.Sprintf("it is %v in %s", out[0][i], t.space.Describe(lo+i, t.columns))}
+			err = &likelihood.NotFinite{Cause: fmt.Sprintf("it is %v in %s", out[0][i], t.space.Describe(lo+i, t.columns))}
 		}
 		for i, c := range t.channels {
 			w.views[i].Set(c.Matrix, lo, hi)

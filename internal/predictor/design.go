@@ -32,6 +32,7 @@ type Data interface {
 const (
 	theta     = 'p' // a parameter as the model writes it
 	response  = 'y'
+	latent    = 'z' // a variable that is integrated out
 	local     = 'w' // an ω with a value for each row
 	shared    = 's' // an ω with one value
 	channel   = 'c' // a linear function of θ
@@ -57,6 +58,15 @@ func Theta(i int) string { return variable(theta, i) }
 
 // Response returns the name of a dimension of the response.
 func Response(i int) string { return variable(response, i) }
+
+// Latent returns the name of a latent variable.
+func Latent(i int) string { return variable(latent, i) }
+
+// IsLatent reports whether a name is a latent variable.
+func IsLatent(name string) bool {
+	kind, _ := parse(name)
+	return kind == latent
+}
 
 // Local returns the name of an ω that has a value for each row.
 func Local(i int) string { return variable(local, i) }
@@ -87,8 +97,8 @@ func Columns(roots ...expr.Expr) []string {
 	return slices.DeleteFunc(graph.Vars(roots...), func(name string) bool { return !IsColumn(name) })
 }
 
-// Space is the data of a model with its q parameters. It is safe to share between goroutines.
-type Space struct {
+// Design is the data of a model with its q parameters. It is safe to share between goroutines.
+type Design struct {
 	Data
 	Q     int
 	Basis Basis
@@ -108,19 +118,19 @@ type Channel struct {
 }
 
 // New returns a space with q parameters.
-func New(data Data, q int) *Space {
-	return &Space{Data: data, Q: q, byForm: map[expr.Expr]*Channel{}, computed: new(sync.Map)}
+func New(data Data, q int) *Design {
+	return &Design{Data: data, Q: q, byForm: map[expr.Expr]*Channel{}, computed: new(sync.Map)}
 }
 
 // Derive returns a space on the same data with other parameters.
-func (s *Space) Derive(q int, basis Basis) *Space {
+func (s *Design) Derive(q int, basis Basis) *Design {
 	derived := New(s.Data, q)
 	derived.Basis, derived.computed = basis, s.computed
 	return derived
 }
 
 // Point returns a space with the same parameters and one row without data.
-func (s *Space) Point() *Space {
+func (s *Design) Point() *Design {
 	point := New(NoData{}, s.Q)
 	point.Basis = s.Basis
 	return point
@@ -141,7 +151,7 @@ func (NoData) Values(column string) ([]float64, error) {
 func (NoData) Describe(int, []string) string { return "this point" }
 
 // Channels returns the channels that cut expressions use, in order of first appearance.
-func (s *Space) Channels(roots ...expr.Expr) []*Channel {
+func (s *Design) Channels(roots ...expr.Expr) []*Channel {
 	var used []*Channel
 	for _, name := range graph.Vars(roots...) {
 		if kind, index := parse(name); kind == channel {
@@ -151,14 +161,14 @@ func (s *Space) Channels(roots ...expr.Expr) []*Channel {
 	return used
 }
 
-func (s *Space) channel(index int) *Channel {
+func (s *Design) channel(index int) *Channel {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	return s.channels[index]
 }
 
 // Varies reports whether a variable of a cut expression can differ between rows.
-func (s *Space) Varies(name string) bool {
+func (s *Design) Varies(name string) bool {
 	kind, index := parse(name)
 	if kind == channel || kind == direction {
 		return !s.channel(index).Uniform
@@ -167,7 +177,7 @@ func (s *Space) Varies(name string) bool {
 }
 
 // Column evaluates an expression in the data alone. A value that is not finite is an error.
-func (s *Space) Column(e expr.Expr) ([]float64, error) {
+func (s *Design) Column(e expr.Expr) ([]float64, error) {
 	if name := e.Name(); name != "" {
 		return s.Values(name)
 	}
@@ -187,7 +197,7 @@ func (s *Space) Column(e expr.Expr) ([]float64, error) {
 }
 
 // Evaluate returns the values of cut expressions in each row.
-func (s *Space) Evaluate(ctx context.Context, in *Inputs, outputs ...expr.Expr) ([][]float64, error) {
+func (s *Design) Evaluate(ctx context.Context, in *Inputs, outputs ...expr.Expr) ([][]float64, error) {
 	program, err := s.Compile(outputs)
 	if err != nil {
 		return nil, err

@@ -12,27 +12,27 @@ import (
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
-// Field implements [likelihood.Model].
-func (m *Model) Field(ctx context.Context, at *likelihood.State, _ likelihood.Use) (*likelihood.Field, error) {
-	p, err := m.programs.Get(programKey{Request: likelihood.Request{Omega: true, Moved: at.Omega != nil}, density: true}, m.compile)
+// Geometry implements [likelihood.Model].
+func (m *Model) Geometry(ctx context.Context, at *likelihood.State, _ likelihood.Use) (*likelihood.Geometry, error) {
+	p, err := m.programs.Get(programKey{Request: likelihood.Request{Omega: true, AtOmega: at.Omega != nil}, density: true}, m.compile)
 	if err != nil {
 		return nil, err
 	}
 	flat := blocks.Tensor{Layout: m.layout, Rank: 3}
-	field := &likelihood.Field{G: m.layout.NewTensor(2), T: flat, E: flat, Report: likelihood.Report{Method: likelihood.Exact}}
+	tensors := &likelihood.Geometry{G: m.layout.NewTensor(2), T: flat, E: flat, Report: likelihood.Report{Method: likelihood.Exact}}
 	// If ω only moves the mean, and linearly, then T and Γ are zero and need no room.
 	curved := p.plain.seconds != nil || slices.ContainsFunc(p.plain.covFirst, func(parts []part) bool { return parts != nil })
 	if curved && m.PerRow {
-		if err := m.Groups.within(limit.CurvedCluster); err != nil {
+		if err := m.Groups.Within(limit.CurvedCluster); err != nil {
 			return nil, err
 		}
 	}
 	if curved {
-		field.T, field.E = m.layout.NewTensor(3), m.layout.NewTensor(3)
+		tensors.T, tensors.E = m.layout.NewTensor(3), m.layout.NewTensor(3)
 	}
 	var total []float64
 	if m.layout.Locals() == 0 {
-		total = slices.Concat(field.G.Data, field.T.Data, field.E.Data)
+		total = slices.Concat(tensors.G.Data, tensors.T.Data, tensors.E.Data)
 	}
 	err = p.each(ctx, at, total, func(w *worker, sum []float64, u int) error {
 		n := w.dim
@@ -45,18 +45,18 @@ func (m *Model) Field(ctx context.Context, at *likelihood.State, _ likelihood.Us
 		if total != nil {
 			kernel.Add(sum, sum, moments)
 		} else {
-			store(field, u, moments)
+			store(tensors, u, moments)
 		}
 		return nil
 	})
 	if total != nil {
-		store(field, 0, total)
+		store(tensors, 0, total)
 	}
-	return field, err
+	return tensors, err
 }
 
-func store(field *likelihood.Field, u int, moments []float64) {
-	for _, t := range [...]blocks.Tensor{field.G, field.T, field.E} {
+func store(tensors *likelihood.Geometry, u int, moments []float64) {
+	for _, t := range [...]blocks.Tensor{tensors.G, tensors.T, tensors.E} {
 		if t.Data != nil {
 			moments = moments[copy(t.Block(u), moments):]
 		}
