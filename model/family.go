@@ -15,6 +15,9 @@ import (
 // mu (the mean) and phi (the dispersion). If LogPDF uses phi, that is estimated by maximum likelihood,
 // kept positive, and reported as "dispersion".
 //
+// The LogPDF of a Binary family is that of a single trial, unless it uses the variable trials. Then it
+// is the whole log-mass of y successes in that many trials, binomial coefficient included.
+//
 // Only Name, Support and LogPDF are needed; the built-in families use nothing that yours cannot.
 type Family struct {
 	Name    string
@@ -29,6 +32,19 @@ type Family struct {
 	// Draw simulates a response. Without it the density is inverted numerically, which is slower.
 	// For successes in trials it is called once for each trial.
 	Draw func(random *rand.Rand, mu, phi float64) float64
+
+	// Params are further parameters, which the expressions use by name. They are estimated, and
+	// reported by that name.
+	Params []Param
+	// LogCDF and LogSurvival are log P(Y ≤ y) and log P(Y > y), for censored responses. Each should
+	// keep its relative accuracy far out in both tails.
+	LogCDF, LogSurvival expr.Expr
+	// Mean is E[y] where that is not mu, as in the accelerated-failure-time families, whose mu is a
+	// scale. It is +Inf where the law has no mean.
+	Mean expr.Expr
+	// DrawWith takes the place of Draw in a family that has Params or uses trials. The function value
+	// gives mu, phi, trials and each of Params. With trials, it returns the successes in all of them.
+	DrawWith func(random *rand.Rand, value func(name string) float64) float64
 }
 
 // With a small shape a draw can round to an end of the range, which is outside the support.
@@ -42,13 +58,10 @@ func byDispersion(least float64, usual, stirling string) expr.Expr {
 
 // Gaussian returns the normal family. Its dispersion is σ².
 func Gaussian() Family {
-	return Family{
-		Name:   "gaussian",
-		LogPDF: expr.MustParse("-(log(2*pi) + log(phi))/2 - (y - mu)^2/phi/2"),
-		CDF:    expr.MustParse("normcdf((y - mu)/sqrt(phi))"),
-		Moment: expr.MustParse("(y - mu)^2"),
-		Draw:   func(random *rand.Rand, mu, phi float64) float64 { return mu + math.Sqrt(phi)*random.NormFloat64() },
-	}
+	family := normal.locationScale("gaussian")
+	// Without the square root, this form is quicker and its derivatives are smaller.
+	family.LogPDF = expr.MustParse("-(log(2*pi) + log(phi))/2 - (y - mu)^2/phi/2")
+	return family
 }
 
 // StudentT returns the t family with fixed degrees of freedom. Its dispersion is the squared scale.
@@ -60,14 +73,36 @@ func StudentT(df float64) Family {
 	with := func(text string) expr.Expr { return expr.MustParse(text).With("df", expr.Const(df)) }
 	return Family{
 		Name:   fmt.Sprintf("student-t (%g df)", df),
-		LogPDF: with("-lbeta(df/2, 0.5) - (log(df) + log(phi))/2 - (df + 1)/2*log1p((y - mu)^2/(df*phi))"),
+		LogPDF: with(studentLogPDF),
 		CDF:    expr.Call("studentcdf", expr.Const(df), expr.MustParse("(y - mu)/sqrt(phi)")),
 		Moment: with("(y - mu)^2*df/(df + 4)"),
-		Draw: func(random *rand.Rand, mu, phi float64) float64 {
-			return distuv.StudentsT{Mu: mu, Sigma: math.Sqrt(phi), Nu: df, Src: random}.Rand()
+		Draw:   func(random *rand.Rand, mu, phi float64) float64 { return drawStudent(random, mu, phi, df) },
+	}
+}
+
+// StudentTEstimated returns the t family whose degrees of freedom are the parameter "df". Its
+// dispersion is the squared scale.
+func StudentTEstimated() Family {
+	return Family{
+		Name:   "student-t",
+		LogPDF: expr.MustParse(studentLogPDF),
+		CDF:    expr.MustParse("ifelse(y < mu, 0, 1) + ifelse(y < mu, 0.5, -0.5)*betainc(df/2, 0.5, df/(df + (y - mu)^2/phi))"),
+		Moment: expr.MustParse("(y - mu)^2/2"),
+		Params: []Param{Param{Name: "df", Start: 4}.Positive()},
+		DrawWith: func(random *rand.Rand, value func(string) float64) float64 {
+			return drawStudent(random, value("mu"), value("phi"), value("df"))
 		},
 	}
 }
+
+const studentLogPDF = "-lbeta(df/2, 0.5) - (log(df) + log(phi))/2 - (df + 1)/2*log1p((y - mu)^2/(df*phi))"
+
+func drawStudent(random *rand.Rand, mu, phi, df float64) float64 {
+	return distuv.StudentsT{Mu: mu, Sigma: math.Sqrt(phi), Nu: df, Src: random}.Rand()
+}
+
+// Logistic returns the logistic family on the real line. Its dispersion is the squared scale.
+func Logistic() Family { return logistic.locationScale("logistic") }
 
 // Binomial returns the family of a binary response, or of successes in trials.
 func Binomial() Family {
@@ -141,6 +176,36 @@ func Beta() Family {
 		Moment: expr.MustParse("min((y - mu)^2/(mu*(1 - mu)), 10)"),
 		Draw: func(random *rand.Rand, mu, phi float64) float64 {
 			return min(max(variate.Beta(random, mu/phi, (1-mu)/phi), smallestDraw), 1-0x1p-53)
+		},
+	}
+}
+
+// InverseGaussian returns the family with variance φμ³, with R's default link, 1/μ².
+func InverseGaussian() Family {
+	const logCDF = "logaddexp(lognormcdf((y/mu - 1)/sqrt(phi*y)), 2/(phi*mu) + lognormcdf(-(y/mu + 1)/sqrt(phi*y)))"
+	return Family{
+		Name:    "inverse-gaussian",
+		Support: Positive,
+		Link:    InverseSquared(),
+		LogPDF:  expr.MustParse("-(log(2*pi) + log(phi) + 3*log(y))/2 - (y/mu - 1)^2/y/phi/2"),
+		CDF:     expr.Exp(expr.MustParse(logCDF)),
+		Moment:  expr.MustParse("(y/mu - 1)^2/y"),
+		Draw:    variate.InverseGaussian,
+	}
+}
+
+// BetaBinomial returns the family of successes in trials whose chance has the law [Beta]. Its
+// dispersion is 1/precision, and its limit at 0 is the binomial.
+func BetaBinomial() Family {
+	return Family{
+		Name:    "beta-binomial",
+		Support: Binary,
+		LogPDF: expr.MustParse("lgamma(trials + 1) - lgamma(y + 1) - lgamma(trials - y + 1)" +
+			" + lrising(0, mu/phi, y) + lrising(0, (1 - mu)/phi, trials - y) - lrising(0, 1/phi, trials)"),
+		Moment: expr.MustParse("0.02 + (y/max(trials, 1) - mu)^2"),
+		DrawWith: func(random *rand.Rand, value func(string) float64) float64 {
+			mu, phi := value("mu"), value("phi")
+			return variate.Binomial(random, value("trials"), variate.Beta(random, mu/phi, (1-mu)/phi))
 		},
 	}
 }

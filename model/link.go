@@ -49,3 +49,26 @@ func Probit() Link {
 func CLogLog() Link {
 	return link("cloglog", "-expm1(-exp(eta))", func(mean float64) float64 { return math.Log(-math.Log1p(-mean)) })
 }
+
+// LogLog returns the link μ = exp(−exp(−η)).
+func LogLog() Link {
+	return link("loglog", "exp(-exp(-eta))", func(mean float64) float64 { return -math.Log(-math.Log(mean)) })
+}
+
+// Cauchit returns the link μ = ½ + arctan(η)/π.
+func Cauchit() Link {
+	return link("cauchit", "0.5 + atan(eta)/pi", func(mean float64) float64 {
+		if mean < 0 || mean > 1 {
+			return math.NaN()
+		}
+		return -1 / math.Tan(math.Pi*mean)
+	})
+}
+
+// Sqrt returns the link μ = η².
+func Sqrt() Link { return link("sqrt", "eta^2", math.Sqrt) }
+
+// InverseSquared returns the link μ = 1/√η, which R calls 1/mu^2.
+func InverseSquared() Link {
+	return link("1/mu^2", "1/sqrt(eta)", func(mean float64) float64 { return 1 / (mean * mean) })
+}

@@ -95,3 +95,18 @@ func Beta(random *rand.Rand, a, b float64) float64 {
 	x := Gamma(random, a)
 	return x / (x + Gamma(random, b))
 }
+
+// InverseGaussian draws with mean mu and variance phi·mu³. The two values that give one χ² variable
+// are mu/ratio and mu·ratio, and it chooses between them (Michael, Schucany and Haas 1976).
+func InverseGaussian(random *rand.Rand, mu, phi float64) float64 {
+	if !(mu > 0 && phi > 0) {
+		return math.NaN()
+	}
+	z := random.NormFloat64()
+	half := mu * phi * z * z / 2
+	ratio := 1 + half + math.Sqrt(half)*math.Sqrt(half+2)
+	if random.Float64()*(1+ratio) < ratio {
+		return mu / ratio
+	}
+	return mu * ratio
+}
