@@ -148,10 +148,11 @@ func (d shape) centre(moments []float64) {
 	clear(moments[:d.g()])
 }
 
-// Pooled returns the geometry of a random design at ω⁰, where all units are alike.
-func (p *Plan) Pooled(ctx context.Context, in *predictor.Inputs, layout *blocks.Layout, use likelihood.Use) (*likelihood.Geometry, error) {
+// Pooled returns the geometry of a random design at ω⁰, where all units are alike. The baseline
+// is as for a [Mixture], or nil if all rows are equally likely.
+func (p *Plan) Pooled(ctx context.Context, in *predictor.Inputs, layout *blocks.Layout, use likelihood.Use, baseline []float64) (*likelihood.Geometry, error) {
 	moments := make([]float64, p.d.width())
-	report, err := p.pool(ctx, in, use, nil, moments)
+	report, err := p.pool(ctx, in, use, baseline, moments)
 	var field *likelihood.Geometry
 	if layout.Locals() == 0 {
 		field = p.total(layout, moments, float64(p.space.Rows()))

@@ -32,6 +32,7 @@ type Density struct {
 	First, Second []expr.Expr // its d derivatives, and its d² second derivatives
 	Supports      []model.Support
 	Trials        expr.Expr // the largest count, if there is one
+	Levels        int       // if not 0, the response is a category from 0 to Levels − 1
 	Sampler       *Sampler
 }
 
@@ -94,6 +95,10 @@ func New(s *predictor.Design, d Density, o Options) (*Plan, error) {
 		p.uniforms = uniforms(len(d.Supports), o, quasi)
 	}
 	p.density = d
+	if p.method == likelihood.Summation && d.Levels > 0 {
+		p.program, err = s.Compile(categoryMoments(d))
+		return p, err
+	}
 	if p.method == likelihood.Summation && d.Supports[0] == model.Binary {
 		p.program, err = s.Compile(binaryMoments(d))
 		return p, err

@@ -38,6 +38,9 @@ type Spec struct {
 	Terms  model.ClusterTerms
 	Omegas likelihood.Omegas
 	PerRow bool // the local ω belong to rows, not clusters
+	// Within has, for each effect of a grouping nested in the clusters, the column that numbers its groups.
+	// Two rows share the effect only if they have the same number. Other entries are undefined or absent.
+	Within []expr.Expr
 
 	Rotations *Rotations // may be nil
 }
@@ -71,7 +74,7 @@ func New(spec Spec) (*Model, error) {
 		return nil, err
 	}
 	fixedEffects := len(predictor.Columns(t.Effects...)) == len(graph.Vars(t.Effects...))
-	if uneven == "" && fixedEffects && graph.IsZero(t.Correlation) {
+	if uneven == "" && !slices.ContainsFunc(spec.Within, expr.Expr.Defined) && fixedEffects && graph.IsZero(t.Correlation) {
 		m.rotation, err = cmp.Or(spec.Rotations, new(Rotations)).Get(fmt.Sprint(t.Effects), func(string) (*rotation, error) { return m.newRotation() })
 	}
 	if err == nil && (m.rotation == nil || m.PerRow) {

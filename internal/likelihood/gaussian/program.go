@@ -144,7 +144,11 @@ func (c *compiler) covariance() ([]expr.Expr, []extent) {
 	for a, z := range t.Effects {
 		for b, w := range t.Effects {
 			shared := z.Mul(t.EffectCov[max(a, b)][min(a, b)])
-			diagonal, pair = diagonal.Add(shared.Mul(w)), pair.Add(shared.Mul(w.Subst(renamed)))
+			diagonal = diagonal.Add(shared.Mul(w))
+			if a < len(c.Within) && c.Within[a].Defined() {
+				shared = shared.Mul(expr.Call(op.Equal, c.Within[a], expr.Var(other(c.Within[a].Name()))))
+			}
+			pair = pair.Add(shared.Mul(w.Subst(renamed)))
 		}
 	}
 	return []expr.Expr{diagonal, pair}, []extent{eachRow, eachPair}

@@ -51,6 +51,9 @@ func (m *Model) cutJet(d *diff.Differ, e expr.Expr, order int, moved bool) ([]ex
 func (m *Model) compile(r likelihood.Request) (likelihood.Function, error) {
 	var d diff.Differ
 	e, order := cmp.Or(r.Summand, m.Log), 0
+	if m.Frequency.Defined() {
+		e = m.Frequency.Mul(e)
+	}
 	if r.Omega {
 		order = 2
 	} else if r.Mixed {

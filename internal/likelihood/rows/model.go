@@ -13,6 +13,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/likelihood/expect"
 	"github.com/autoinfl/autoinfl/internal/limit"
 	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/internal/numeric/memory"
 	"github.com/autoinfl/autoinfl/internal/predictor"
 	"github.com/autoinfl/autoinfl/internal/symbolic/diff"
@@ -20,13 +21,17 @@ import (
 	"github.com/autoinfl/autoinfl/model"
 )
 
-// Spec describes one row. Its expressions are in the variables of package space, and are not yet cut.
+// Spec describes one row. Its expressions are in the variables of package predictor, and are not yet cut.
 type Spec struct {
 	Design   *predictor.Design
 	Log      expr.Expr
 	Omegas   likelihood.Omegas
 	Supports []model.Support
-	Trials   expr.Expr
+	Trials   expr.Expr // the largest count, if there is one
+	Levels   int       // if not 0, the response is a category from 0 to Levels − 1
+	// Frequency, if defined, is the number of observations that a row stands for, in columns. It multiplies
+	// the row's term of the criterion, and its g, T and Γ.
+	Frequency expr.Expr
 
 	Sampler      *expect.Sampler
 	SamplerMoves bool // it is right away from ω⁰ too
@@ -120,7 +125,7 @@ func (m *Model) density(kind planKind, order int) (expect.Density, error) {
 		roots = m.asShared(roots...)
 	}
 	roots, err := m.Design.Cut(roots...)
-	density := expect.Density{Log: roots[0], Supports: m.Supports, Trials: m.Trials}
+	density := expect.Density{Log: roots[0], Supports: m.Supports, Trials: m.Trials, Levels: m.Levels}
 	if order > 0 {
 		density.First, density.Second = roots[1:1+m.layout.Dim(0)], roots[1+m.layout.Dim(0):count]
 	}
@@ -173,15 +178,7 @@ func (m *Model) Geometry(ctx context.Context, at *likelihood.State, use likeliho
 	if err != nil {
 		return nil, err
 	}
-	var tensors *likelihood.Geometry
-	switch in := m.inputs(at); {
-	case kind == allShared:
-		tensors, err = m.mixed(ctx, p, &in)
-	case m.Random:
-		tensors, err = p.Pooled(ctx, &in, m.layout, use)
-	default:
-		tensors, err = p.Geometry(ctx, &in, m.layout, use, at.Spare)
-	}
+	tensors, err := m.expect(ctx, p, kind, at, use)
 	if p.MetEdge() && len(m.Supports) == 1 && !m.checked.Load() {
 		if err := m.checkEdges(at); err != nil {
 			return nil, err
@@ -190,6 +187,35 @@ func (m *Model) Geometry(ctx context.Context, at *likelihood.State, use likeliho
 	}
 	if err == nil && p.kinked {
 		tensors.Information = 0 // ∂²u has a spike at the kink that no rule sees
+	}
+	return tensors, err
+}
+
+func (m *Model) expect(ctx context.Context, p *plan, kind planKind, at *likelihood.State, use likelihood.Use) (*likelihood.Geometry, error) {
+	frequencies, err := m.frequencies()
+	if err != nil {
+		return nil, err
+	}
+	var tensors *likelihood.Geometry
+	var baseline []float64
+	in := m.inputs(at)
+	switch {
+	case kind == allShared:
+		tensors, err = m.mixed(ctx, p, &in)
+	case m.Random && frequencies != nil:
+		if baseline, err = m.baseline(ctx, p, &in); err != nil {
+			return nil, err
+		}
+		tensors, err = p.Pooled(ctx, &in, m.rowByRow(), use, baseline)
+	case m.Random:
+		tensors, err = p.Pooled(ctx, &in, m.layout, use, nil)
+	case frequencies != nil:
+		tensors, err = p.Geometry(ctx, &in, m.rowByRow(), use, nil)
+	default:
+		tensors, err = p.Geometry(ctx, &in, m.layout, use, at.Spare)
+	}
+	if err == nil && frequencies != nil {
+		m.repeat(tensors, frequencies)
 	}
 	return tensors, err
 }
@@ -212,7 +238,7 @@ func (m *Model) mixed(ctx context.Context, p *plan, in *predictor.Inputs) (*like
 	if mixture == nil || !slices.Equal(mixture.Inputs.Theta, in.Theta) {
 		mixture = &expect.Mixture{Plan: p.Plan, Inputs: predictor.Inputs{Theta: slices.Clone(in.Theta), Shared: m.Omegas.Null(1)}}
 		var err error
-		if mixture.Baseline, err = p.LogMass(ctx, &mixture.Inputs); err != nil {
+		if mixture.Baseline, err = m.baseline(ctx, p, &mixture.Inputs); err != nil {
 			return nil, err
 		}
 		m.mixture.Store(mixture)
@@ -221,7 +247,7 @@ func (m *Model) mixed(ctx context.Context, p *plan, in *predictor.Inputs) (*like
 	for _, value := range in.Shared {
 		omegas = append(omegas, slices.Repeat([]float64{value}, m.layout.Units))
 	}
-	return mixture.Geometry(ctx, omegas, m.layout)
+	return mixture.Geometry(ctx, omegas, m.rowByRow())
 }
 
 // Information implements [likelihood.Model]. It is the metric of the channels, carried to θ.
@@ -235,6 +261,13 @@ func (m *Model) Information(ctx context.Context, at *likelihood.State, use likel
 	columns, err := p.Metrics(ctx, &in, use)
 	if err != nil {
 		return nil, err
+	}
+	frequencies, err := m.frequencies()
+	if err != nil {
+		return nil, err
+	}
+	for i := 0; frequencies != nil && i < len(columns); i++ {
+		kernel.Mul(columns[i], columns[i], frequencies)
 	}
 	information := make([]float64, q*q)
 	for a, first := range p.channels {
@@ -257,12 +290,13 @@ func (m *Model) Checks(ctx context.Context, theta []float64) (likelihood.Report,
 	return p.Checks(ctx, &predictor.Inputs{Theta: theta})
 }
 
-// Inverter returns a way to simulate the response, which has one dimension, at θ and ω⁰.
-func (m *Model) Inverter(theta []float64) (*expect.Inverter, error) {
+// Inverter returns a way to simulate the response, which has one dimension, at θ and ω⁰. It reads
+// the columns of latents whenever it draws.
+func (m *Model) Inverter(theta []float64, latents ...[]float64) (*expect.Inverter, error) {
 	density, err := m.density(atNull, 0)
 	if err != nil {
 		return nil, err
 	}
 	density.Sampler = nil
-	return expect.NewInverter(m.Design, density, predictor.Inputs{Theta: theta})
+	return expect.NewInverter(m.Design, density, predictor.Inputs{Theta: theta, Latent: latents})
 }
