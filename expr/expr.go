@@ -12,12 +12,14 @@
 //	exp expm1 log log1p log2 log10 sqrt logistic softplus
 //	log1mexp(x) = log(1 - exp(x))   logaddexp(x, y) = log(exp(x) + exp(y))
 //	abs pos min max ifelse(condition, x, y) hypot(x, y)
+//	and(x, y) or(x, y) isna(x), for which NaN is R's NA
 //	sin cos tan atan sinh cosh tanh sech asinh logcosh
 //	erf erfc normcdf lognormcdf studentcdf(df, x)
 //	lgamma digamma trigamma polygamma(n, x) lbeta(a, b) gammainc(a, x) betainc(a, b, x)
 //
 // Derivatives also use dlogistic(x), and dlognormcdf(n, x), dlbeta(n, a, b), dgammainc(n, a, x) and
 // dbetainc(n, m, a, b, x), whose leading arguments count derivatives in the arguments that follow.
+// Splines use past(x, knot), which is x >= knot where the pieces join smoothly.
 //
 // # Simplification
 //

@@ -174,6 +174,15 @@ func (f *frame) Column(name string) (values []float64, levels []string, err erro
 	return values, column.Levels(), err
 }
 
+// Whole implements formula.Data.
+func (f *frame) Whole(name string) (values []float64, levels []string, err error) {
+	column, err := f.table.Column(name)
+	if err != nil {
+		return nil, nil, err
+	}
+	return column.Values(), column.Levels(), nil
+}
+
 // numbers returns a column that is not text.
 func (f *frame) numbers(name string) ([]float64, error) {
 	values, levels, err := f.Column(name)

@@ -105,6 +105,12 @@ func (r *regression) complete() error {
 }
 
 func (m *Model) formulaResponse(f *formula.Formula, support model.Support) (expr.Expr, error) {
+	if f.Surv.Kind != formula.Uncensored || f.Strata != nil || slices.ContainsFunc(f.Random, func(r formula.Random) bool { return r.Group != f.Random[0].Group }) {
+		return expr.Expr{}, fmt.Errorf("%q: Surv(), strata() and crossed or nested random effects are not supported", m.Text)
+	}
+	if err := f.CodeResponse(m.frame); err != nil {
+		return expr.Expr{}, err
+	}
 	if !f.Failures.Expr.Defined() {
 		return m.addResponse(f.Response, support)
 	}

@@ -3,7 +3,6 @@ package formula
 import (
 	"slices"
 
-	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/input/stored"
 	"github.com/autoinfl/autoinfl/table"
 )
@@ -17,7 +16,7 @@ func (f *Formula) ReadFactors(t *table.Table, numeric ...string) *table.Table {
 	var factors []*variable
 	numeric = slices.Clone(numeric)
 	for _, v := range f.variables() {
-		if v.factor && v.plain && !slices.Contains(f.responses, v) {
+		if v.syntax.isFactor() && v.syntax.args[0].bare().isColumn() && len(v.columns) == 1 && !slices.Contains(f.responses, v) {
 			factors = append(factors, v)
 		} else {
 			numeric = append(numeric, v.columns...)
@@ -39,7 +38,7 @@ func (f *Formula) ReadFactors(t *table.Table, numeric ...string) *table.Table {
 		switch {
 		case ownErr != nil || err != nil: // reported when the column is opened
 		case categories.Levels != nil && own.Levels == nil:
-			v.Expr, v.columns = expr.Var(v.Name), []string{v.Name}
+			v.readFrom(v.Name)
 			contents.Columns = slices.Insert(contents.Columns, 0, stored.Ready(v.Name, categories))
 		case !slices.Contains(numeric, column.Name):
 			column.Variable = column.Categories

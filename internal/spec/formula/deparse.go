@@ -1,6 +1,7 @@
 package formula
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,13 +21,20 @@ func (s *syntax) deparse(text *strings.Builder) {
 	switch {
 	case s.token.Kind == scan.Number:
 		text.WriteString(formatNumber(s.number(), printedDigits))
+	case s.token.Kind == scan.Text:
+		text.WriteString(strconv.Quote(symbol))
+	case s.isConstant():
+		text.WriteString(symbol)
 	case s.isName():
 		text.WriteString(quote(symbol))
 	case s.call || s.token.Is("("):
-		text.WriteString(strings.TrimSuffix(symbol, "(") + "(")
+		text.WriteString(s.from + strings.TrimSuffix(symbol, "(") + "(")
 		for i, arg := range s.args {
 			if i > 0 {
 				text.WriteString(", ")
+			}
+			if arg.label != "" {
+				text.WriteString(quote(arg.label) + " = ")
 			}
 			arg.deparse(text)
 		}
@@ -62,6 +70,9 @@ const printedDigits = 15
 func formatNumber(value float64, digits int) string {
 	if rounded, err := strconv.ParseFloat(strconv.FormatFloat(value, 'e', digits-1, 64), 64); err == nil {
 		value = rounded
+	}
+	if math.IsInf(value, 0) {
+		return strings.TrimPrefix(strconv.FormatFloat(value, 'f', -1, 64), "+")
 	}
 	fixed, scientific := strconv.FormatFloat(value, 'f', -1, 64), strconv.FormatFloat(value, 'e', -1, 64)
 	if len(scientific) < len(fixed) {

@@ -23,6 +23,8 @@ func (f frame) Column(name string) ([]float64, []string, error) {
 	return c.values, c.levels, nil
 }
 
+func (f frame) Whole(name string) ([]float64, []string, error) { return f.Column(name) }
+
 const rows = 24
 
 func generate(count int, value func(i int) float64, levels ...string) column {

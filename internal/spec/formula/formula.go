@@ -13,14 +13,25 @@ import (
 )
 
 // Formula is a parsed model formula.
+//
+// Response, Failures, Surv and Nonlinear may need the data, as status == "dead" does. They are final
+// once [Formula.CodeResponse] or [Formula.Design] has been called.
 type Formula struct {
-	Response Variable
+	Response Variable // zero for a predictor; the time under Surv()
 	Failures Variable // the second argument of cbind(successes, failures), or else zero
-	Random   []Random
+	// Levels are those of a response that the formula makes a factor, as cut(y, 3) and
+	// ordered(y, levels = …) do. Response then counts from 0 in them.
+	Levels    []string
+	Surv      Surv
+	Strata    []string  // the columns of every strata()
+	Nonlinear expr.Expr // the mean in columns and parameters, if the right side names a parameter
+	Random    []Random
 
 	text       string
+	params     []string
 	responses  []*variable
-	right      *syntax // without the random effects
+	mean       *variable // if it is nonlinear
+	right      *syntax   // without the random effects
 	fixed      terms
 	pendingDot bool
 }
@@ -31,37 +42,40 @@ type Variable struct {
 	Expr expr.Expr // in column names
 }
 
-// Random is a term such as (x | g).
-type Random struct {
-	Group       string // a column
-	Independent bool   // written with ||
-
-	terms terms
-}
-
 // Parse reads a formula. As in R, one of the table's columns hides the constant pi; their names serve
 // for nothing else. An error gives the column of the text.
-func Parse(text string, columns ...string) (*Formula, error) {
+func Parse(text string, columns ...string) (*Formula, error) { return ParseWith(text, columns, nil) }
+
+// ParseWith is [Parse] where a right side that names one of params is a nonlinear mean, as in nls.
+func ParseWith(text string, columns, params []string) (*Formula, error) {
 	p := parser{scan.New(text)}
 	if p.Peek().Is("~") {
 		p.Fail(p.Peek(), `a formula needs a response before "~"`)
 	}
-	left := p.infix(bindsComparison)
+	left := p.infix(bindsBar)
 	if !p.Accept("~") {
 		p.Fail(p.Peek(), `expected "~" after the response, as in y ~ x, not %s`, p.Peek())
 	}
 	right := p.infix(bindsBar)
+	variables := slices.Concat(columns, params)
+	left.hideConstants(variables)
+	right.hideConstants(variables)
+	nonlinear := slices.ContainsFunc(right.names(), func(name string) bool { return slices.Contains(params, name) })
+	var varying *syntax // the third part of nlmer's formula
+	if nonlinear && p.Accept("~") {
+		varying = p.infix(bindsBar)
+	}
 	if err := p.Finish(); err != nil {
 		return nil, err
 	}
-	if slices.Contains(columns, "pi") {
-		left.hidePi()
-		right.hidePi()
-	}
 	f := &Formula{text: text}
 	f.readResponse(p, left)
-	f.right = f.takeRandom(p, right)
-	f.fixed, f.pendingDot = p.expand(f.right, nil)
+	if nonlinear {
+		f.params = params
+		f.readNonlinear(p, right, varying)
+	} else {
+		f.readTerms(p, right)
+	}
 	if err := p.Finish(); err != nil {
 		return nil, err
 	}
@@ -73,65 +87,37 @@ func Parse(text string, columns ...string) (*Formula, error) {
 	return f, nil
 }
 
-func (f *Formula) readResponse(p parser, left *syntax) {
-	parts := []*syntax{left}
-	if left.calls("cbind") {
-		if parts = left.args; len(parts) != 2 {
-			p.Fail(left.token, "cbind takes 2 arguments, successes and failures, not %d", len(parts))
-		}
+// ParsePredictor reads a formula with no response: ~ x + z, or eta ~ x + z, whose name is "eta".
+func ParsePredictor(text string, columns ...string) (name string, f *Formula, err error) {
+	p := parser{scan.New(text)}
+	if kind := p.Peek().Kind; kind == scan.Name || kind == scan.Quoted {
+		name = p.Next().Text
 	}
-	for _, part := range parts {
-		v := p.variable(part)
-		if v.offset || len(v.columns) == 0 {
-			p.Fail(part.token, "the response must be a column, or a function of columns")
-		}
-		v.plain = v.plain && len(parts) == 1 // counts cannot be text
-		f.responses = append(f.responses, v)
+	if !p.Accept("~") {
+		p.Fail(p.Peek(), `expected "~", as in ~ x + z or eta ~ x + z, not %s`, p.Peek())
 	}
-	f.Response = f.responses[0].Variable
-	if len(parts) == 2 {
-		f.Failures = f.responses[1].Variable
+	right := p.infix(bindsBar)
+	if err := p.Finish(); err != nil {
+		return "", nil, err
 	}
+	right.hideConstants(columns)
+	f = &Formula{text: text}
+	f.readTerms(p, right)
+	if err := p.Finish(); err != nil {
+		return "", nil, err
+	}
+	return name, f, nil
 }
 
-// takeRandom moves the random effects of a sum to f.Random, and returns the rest.
-func (f *Formula) takeRandom(p parser, s *syntax) *syntax {
-	switch {
-	case s.token.Is("(") && s.args[0].isBar():
-		f.readRandom(p, s.args[0])
-		return &syntax{token: scan.Token{Kind: scan.Symbol, Text: "+", Start: s.token.Start}} // an empty sum
-	case s.token.Is("(") || s.token.Is("+"):
-		for i, arg := range s.args {
-			s.args[i] = f.takeRandom(p, arg)
+func (f *Formula) readTerms(p parser, right *syntax) {
+	right.walk(func(s *syntax) {
+		if _, known := curves[s.token.Text]; known && s.call {
+			p.Fail(s.token, "%s() is a nonlinear mean; declare its parameters, with starting values", s.token.Text)
 		}
-	case s.token.Is("-") && len(s.args) == 2:
-		s.args[0] = f.takeRandom(p, s.args[0])
-	}
-	return s
-}
-
-func (f *Formula) readRandom(p parser, bar *syntax) {
-	group := bar.args[1].bare()
-	if group.isFactor() && len(group.args) == 1 {
-		group = group.args[0]
-	}
-	switch {
-	case group.binds() != 0:
-		p.Fail(group.token, "nested or crossed grouping (%s) is not supported; group by one column", group)
-	case !group.isName() || group.isDot():
-		p.Fail(group.token, "random effects must be grouped by a column, not %s", group)
-	case len(f.Random) > 0 && f.Random[0].Group != group.token.Text:
-		p.Fail(group.token, "crossed or nested random effects (on %q and %q) are not supported; group by one column",
-			f.Random[0].Group, group.token.Text)
-	}
-	effects, dot := p.expand(bar.args[0], nil)
-	switch {
-	case dot || len(effects.offsets) > 0:
-		p.Fail(bar.token, `random effects cannot hold "." or offset()`)
-	case len(effects.list) == 0 && !effects.intercept:
-		p.Fail(bar.token, "this term has no random effects")
-	}
-	f.Random = append(f.Random, Random{Group: group.token.Text, Independent: bar.token.Is("||"), terms: effects})
+	})
+	f.right = f.takeRandom(p, right)
+	f.fixed, f.pendingDot = p.expand(f.right, nil)
+	f.Strata = f.fixed.strata()
 }
 
 // ExpandDot replaces "." by the table's names, less the response's columns, the grouping columns and
@@ -139,9 +125,9 @@ func (f *Formula) readRandom(p parser, bar *syntax) {
 // would notice later.
 func (f *Formula) ExpandDot(names []string, except ...string) error {
 	if f.pendingDot {
-		taken := append(columnsOf(f.responses), except...)
+		taken := slices.Concat(columnsOf(f.responses), f.Strata, except)
 		for _, r := range f.Random {
-			taken = append(taken, r.Group)
+			taken = append(taken, r.Columns...)
 		}
 		rest := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" || slices.Contains(taken, name) })
 		if len(rest) == 0 {
@@ -164,11 +150,24 @@ func (f *Formula) ExpandDot(names []string, except ...string) error {
 }
 
 // Columns returns every column that the response, the terms, the offsets and the random effects read,
-// but not a column that only groups. Call it after [Formula.ExpandDot].
+// but not a column that only groups or stratifies. Call it after [Formula.ExpandDot].
 func (f *Formula) Columns() []string { return columnsOf(f.variables()) }
+
+// Optional returns those of [Formula.Columns] in which a missing value must not drop the row: an
+// interval's open end, and a column that is read only where is.na() asks about it.
+func (f *Formula) Optional() []string {
+	columns := f.Columns()
+	for _, v := range f.variables() {
+		columns = slices.DeleteFunc(columns, v.needs)
+	}
+	return columns
+}
 
 func (f *Formula) variables() []*variable {
 	variables := slices.Concat(f.responses, f.fixed.used())
+	if f.mean != nil {
+		variables = append(variables, f.mean)
+	}
 	for _, r := range f.Random {
 		variables = append(variables, r.terms.used()...)
 	}

@@ -2,6 +2,7 @@ package formula
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/autoinfl/autoinfl/internal/symbolic/scan"
@@ -9,9 +10,11 @@ import (
 
 // syntax is a formula as it was typed. Coefficients are named after it, so it cannot be simplified.
 type syntax struct {
-	token scan.Token // a number, a name, a function's name, an operator or "("
+	token scan.Token // a number, a name, text, a function's name, an operator or "("
 	args  []*syntax
 	call  bool
+	from  string // the package before a function's name, as in splines::
+	label string // the name of this argument, as in df = 3
 }
 
 func (s *syntax) isName() bool {
@@ -24,7 +27,49 @@ func (s *syntax) isBar() bool { return s.token.Is("|") || s.token.Is("||") }
 
 func (s *syntax) calls(name string) bool { return s.call && s.token.Text == name }
 
-func (s *syntax) isFactor() bool { return s.calls("factor") || s.calls("as.factor") }
+func (s *syntax) isFactor() bool {
+	return len(s.args) > 0 && (s.calls("factor") || s.calls("as.factor") || s.calls("ordered") || s.calls("as.ordered"))
+}
+
+// isLogic reports whether s is an operation that gives TRUE or FALSE and means nothing to terms.
+func (s *syntax) isLogic() bool {
+	return s.binds() == bindsComparison || s.binds() == bindsAnd || s.token.Is("!")
+}
+
+var constants = map[string]float64{"pi": math.Pi, "TRUE": 1, "FALSE": 0, "Inf": math.Inf(1), "NA": math.NaN()}
+
+func (s *syntax) isConstant() bool {
+	_, known := constants[s.token.Text]
+	return known && !s.call && s.token.Kind == scan.Name
+}
+
+func (s *syntax) isColumn() bool { return s.isName() && !s.isDot() && !s.isConstant() }
+
+// walk visits s and all that is in it.
+func (s *syntax) walk(visit func(*syntax)) {
+	visit(s)
+	for _, arg := range s.args {
+		arg.walk(visit)
+	}
+}
+
+// names returns the columns and parameters that s reads.
+func (s *syntax) names() []string {
+	var names []string
+	s.walk(func(part *syntax) {
+		if part.isColumn() && !part.isShortSwitch() {
+			names = append(names, part.token.Text)
+		}
+	})
+	return distinct(names)
+}
+
+// isShortSwitch reports whether s is an option such as raw = T. Elsewhere T and F are columns.
+func (s *syntax) isShortSwitch() bool {
+	return s.isName() && (s.token.Text == "T" || s.token.Text == "F") && slices.Contains(switches, s.label)
+}
+
+var switches = []string{"raw", "simple", "intercept", "center", "scale", "right", "include.lowest", "ordered", "ordered_result", "labels", "drop", "lex.order", "na.rm"}
 
 // number returns the value of a literal, and NaN for anything else.
 func (s *syntax) number() float64 {
@@ -43,19 +88,19 @@ func (s *syntax) bare() *syntax {
 	return s
 }
 
-// hidePi makes every pi a column, as if it were in backquotes.
-func (s *syntax) hidePi() {
-	if s.isName() && s.token.Text == "pi" {
-		s.token.Kind = scan.Quoted
-	}
-	for _, arg := range s.args {
-		arg.hidePi()
-	}
+// hideConstants makes names such as pi variables, as if in backquotes, if they are among these.
+func (s *syntax) hideConstants(variables []string) {
+	s.walk(func(part *syntax) {
+		if part.isConstant() && slices.Contains(variables, part.token.Text) {
+			part.token.Kind = scan.Quoted
+		}
+	})
 }
 
 // R's precedence.
 const (
 	bindsBar = iota + 1
+	bindsAnd
 	bindsComparison
 	bindsSum
 	bindsProduct
@@ -74,6 +119,8 @@ func binding(token scan.Token) int {
 	switch token.Text {
 	case "|", "||":
 		return bindsBar
+	case "&", "&&":
+		return bindsAnd
 	case "<", "<=", ">", ">=", "==", "!=":
 		return bindsComparison
 	case "+", "-":
@@ -110,7 +157,7 @@ func (p parser) infix(tightest int) *syntax {
 			next = bindsPower
 		case bindsComparison:
 			if compared {
-				p.Fail(token, "comparisons cannot be chained; multiply them, as in I((a < x)*(x < b))")
+				p.Fail(token, "comparisons cannot be chained; join them, as in I(a < x & x < b)")
 			}
 			compared = true
 		}
@@ -124,6 +171,10 @@ func (p parser) prefix() *syntax {
 	switch token := s.token; {
 	case token.Is("-") || token.Is("+"):
 		s.args = []*syntax{p.infix(bindsSign)}
+	case token.Is("!"):
+		s.args = []*syntax{p.infix(bindsComparison)}
+	case token.Kind == scan.Name && p.Peek().Is("::"):
+		p.qualified(s)
 	case token.Is("("):
 		s.args = []*syntax{p.infix(bindsBar)}
 		p.Expect(")")
@@ -131,43 +182,53 @@ func (p parser) prefix() *syntax {
 		p.arguments(s)
 	case token.Kind == scan.Number && math.IsNaN(s.number()):
 		p.Fail(token, "%s is not a finite number", token.Text)
-	case token.Is(`"`) || token.Is("'"):
-		p.Fail(token, "quoted text is not supported; put a column's name in backquotes, and use a text column by itself")
 	case token.Kind == scan.Symbol || token.Kind == scan.End:
 		p.Fail(token, "expected a number, a name or \"(\", not %s", token)
 	}
 	return s
 }
 
+// qualified reads the rest of a call such as splines::ns(x, 3).
+func (p parser) qualified(s *syntax) {
+	p.Next()
+	s.from, s.token = s.token.Text+"::", p.Next()
+	if s.token.Kind != scan.Name || !p.Peek().Is("(") {
+		p.Fail(s.token, "expected a call of a function after %q", s.from)
+	}
+	p.arguments(s)
+}
+
 func (p parser) arguments(s *syntax) {
-	// Before the arguments, because theirs are often named or quoted and would fail first.
-	if hint := insteadOf(s.token.Text); hint != "" {
+	// Before the arguments, which may fail first for a lesser reason.
+	if hint, refused := insteadOf[s.token.Text]; refused {
 		p.Fail(s.token, "%s() is not supported; %s", s.token.Text, hint)
 	}
 	p.Next()
-	s.call, s.args = true, []*syntax{p.infix(bindsComparison)}
+	s.call, s.args = true, []*syntax{p.argument()}
 	for p.Accept(",") {
-		s.args = append(s.args, p.infix(bindsComparison))
-	}
-	if p.Peek().Is("=") {
-		p.Fail(p.Peek(), "named arguments are not supported")
+		s.args = append(s.args, p.argument())
 	}
 	p.Expect(")")
 }
 
-// insteadOf says what to write in place of an R function that depends on a whole column.
-func insteadOf(function string) string {
-	switch function {
-	case "poly":
-		return "write the powers, as in x + I(x^2)"
-	case "ns", "bs", "s", "te", "rcs":
-		return "write a spline by its knots, as in x + pos(x - 10) + pos(x - 20)"
-	case "scale":
-		return "write the centre and the scale, as in I((x - 50)/10)"
-	case "cut":
-		return "write the breaks, as in factor((x > 10) + (x > 20))"
-	case "pmax", "pmin":
-		return "write " + function[1:] + "(x, y), which works row by row"
+func (p parser) argument() *syntax {
+	first := p.infix(bindsBar)
+	if !first.isName() || !p.Accept("=") {
+		return first
 	}
-	return ""
+	named := p.infix(bindsBar)
+	named.label = first.token.Text
+	return named
+}
+
+// insteadOf says what to write in place of an R function that is not supported.
+var insteadOf = map[string]string{
+	"cluster": "leave it out, and make its column the unit to give each cluster one ω",
+	"frailty": "write a random intercept, as in (1 | id), with a parametric family such as weibull",
+	"tt":      "split the follow-up into rows of Surv(start, stop, event), with the covariate's value in each",
+	"pspline": "write s(x) for a penalised spline, or ns(x, df = 4)",
+	"rcs":     "write ns(x, df = 4), which is also a natural cubic spline",
+	"te":      "write a product of splines, as in ns(x, 3)*ns(z, 3)",
+	"ti":      "write a product of splines, as in ns(x, 3):ns(z, 3)",
+	"Error":   "write random effects, as in (1 | block/plot)",
 }

@@ -52,10 +52,26 @@ type terms struct {
 	intercept bool
 }
 
-// used returns the variables of the terms, and then the offsets.
+// stratifies reports whether a term is only strata(), and so has no columns.
+func (t *terms) stratifies(of term) bool {
+	return !slices.ContainsFunc(of.members(), func(i int) bool { return !t.variables[i].syntax.calls("strata") })
+}
+
+// strata returns the columns of every strata().
+func (t *terms) strata() []string {
+	var names []string
+	for _, i := range unionOf(t.list).members() {
+		if v := t.variables[i]; v.syntax.calls("strata") {
+			names = append(names, v.syntax.names()...)
+		}
+	}
+	return distinct(names)
+}
+
+// used returns the variables of the terms that have columns, and then the offsets.
 func (t *terms) used() []*variable {
 	var used []*variable
-	for _, i := range unionOf(t.list).members() {
+	for _, i := range unionOf(slices.DeleteFunc(slices.Clone(t.list), t.stratifies)).members() {
 		used = append(used, t.variables[i])
 	}
 	return append(used, t.offsets...)
@@ -92,6 +108,8 @@ func (p parser) expand(s *syntax, dot []string) (terms, bool) {
 	for _, t := range x.encode(s).list {
 		members := t.members()
 		switch at := slices.IndexFunc(members, func(i int) bool { return x.variables[i].offset }); {
+		case len(members) > 1 && slices.ContainsFunc(members, func(i int) bool { return x.variables[i].syntax.calls("s") }):
+			p.Fail(s.token, "s() cannot be part of an interaction, as in %s; ns() can", x.label(t))
 		case at < 0:
 			x.list, degree[t] = append(x.list, t), len(members)
 		case len(members) == 1:
@@ -120,7 +138,7 @@ func (x *expander) encode(s *syntax) *termSet {
 		x.intercept = (s.number() == 1) != x.removing
 	case s.isBar():
 		x.Fail(s.token, "random effects must be added as a term of their own, in parentheses, as in x + (1 | g)")
-	case s.token.Kind != scan.Symbol || s.binds() == bindsComparison:
+	case s.token.Kind != scan.Symbol || s.isLogic():
 		x.add(set, s, x.install(s, x.variable(s)))
 	case s.token.Is("-"):
 		if len(s.args) == 2 {

@@ -39,6 +39,10 @@ const (
 	NormCDF  = "normcdf"
 	IfElse   = "ifelse"
 	Either   = "either"
+	And      = "and"
+	Or       = "or"
+	IsNA     = "isna"
+	Past     = "past"
 
 	Expm1      = "expm1"
 	Log1mExp   = "log1mexp"

@@ -28,6 +28,11 @@ var Table = append(slopes(), []Row{
 	{Name: IfElse, Params: "cxy", Value: choose, Differential: "ifelse(c, dx, dy)", LaTeX: `\begin{cases} #2 & \text{if } #1 \\ #3 & \text{otherwise} \end{cases}`},
 	// Its two forms are of one function, so it has no kink.
 	{Name: Either, Params: "cxy", Value: either, Differential: "either(c, dx, dy)"},
+	// It is x >= y, and chooses between a spline's pieces where they join with no kink.
+	{Name: Past, Params: "xy", Value: past, Differential: "0", Binary: func(dst, x, y []float64) { kernel.LessEq(dst, y, x) }, LaTeX: `\left[#1 \ge #2\right]`},
+	{Name: And, Params: "xy", Value: and, Differential: "0"},
+	{Name: Or, Params: "xy", Value: or, Differential: "0"},
+	{Name: IsNA, Params: "x", Value: func(a Args) float64 { return truth(math.IsNaN(a[0])) }, Differential: "0"},
 	{Name: Abs, Params: "x", Kinked: true, Value: unary(math.Abs), Differential: "ifelse(x > 0, dx, ifelse(x < 0, -dx, 0))", Unary: kernel.Abs, LaTeX: `\left|#1\right|`},
 	{Name: "max", Params: "xy", Kinked: true, Value: func(a Args) float64 { return max(a[0], a[1]) }, Differential: "ifelse(x > y, dx, dy)", Binary: kernel.Max, LaTeX: `\max\left(#1, #2\right)`},
 	{Name: "min", Params: "xy", Kinked: true, Value: func(a Args) float64 { return min(a[0], a[1]) }, Differential: "ifelse(x < y, dx, dy)", Binary: kernel.Min, LaTeX: `\min\left(#1, #2\right)`},
@@ -97,15 +102,7 @@ func unary(f func(float64) float64) func(Args) float64 {
 }
 
 func comparison(name, latex string, holds func(x, y float64) bool, vector func(dst, x, y []float64)) Row {
-	value := func(a Args) float64 {
-		switch {
-		case math.IsNaN(a[0]) || math.IsNaN(a[1]):
-			return math.NaN()
-		case holds(a[0], a[1]):
-			return 1
-		}
-		return 0
-	}
+	value := func(a Args) float64 { return unlessMissing(a, holds(a[0], a[1])) }
 	return Row{Name: name, Params: "xy", Binds: Comparison, Kinked: true, Value: value, Differential: "0", Binary: vector, LaTeX: latex}
 }
 

@@ -21,6 +21,7 @@ const (
 	Name
 	Quoted // a name in backquotes
 	Symbol
+	Text // in single or double quotes
 )
 
 // Token is one word of the text, which it takes from byte Start up to byte Stop.
@@ -129,6 +130,10 @@ func (s *Scanner) read() {
 		s.Fail(s.ahead, "a backquoted name is empty or not closed")
 	case kind == Quoted:
 		s.ahead.Text = rest[1 : size-1]
+	case kind == Text && size == 0:
+		s.Fail(s.ahead, "the quoted text is not closed")
+	case kind == Text:
+		s.ahead.Text = unescape.Replace(rest[1 : size-1])
 	case s.ahead.Is("**"):
 		s.ahead.Text = "^"
 	case s.ahead.Is("−"): // as pasted from a paper
@@ -143,17 +148,34 @@ func classify(text string) (kind Kind, size int) {
 		return End, 0
 	case first == '`':
 		return Quoted, strings.IndexByte(text[1:], '`') + 2
+	case first == '"' || first == '\'':
+		return Text, textLength(text)
 	case isDigit(text, 0) || first == '.' && isDigit(text, 1):
 		return Number, numberLength(text)
 	case unicode.IsLetter(first) || first == '.' || first == '_':
 		return Name, len(text) - len(strings.TrimLeftFunc(text, inName))
 	}
-	for _, long := range [...]string{"<=", ">=", "==", "!=", "**", "||", "%in%"} {
+	for _, long := range [...]string{"<=", ">=", "==", "!=", "**", "||", "&&", "::", "%in%"} {
 		if strings.HasPrefix(text, long) {
 			return Symbol, len(long)
 		}
 	}
 	return Symbol, size
+}
+
+var unescape = strings.NewReplacer(`\\`, `\`, `\"`, `"`, `\'`, `'`)
+
+// textLength returns the length of quoted text with its quotes, or 0 if it is not closed.
+func textLength(text string) int {
+	for i := 1; i < len(text); i++ {
+		switch text[i] {
+		case '\\':
+			i++
+		case text[0]:
+			return i + 1
+		}
+	}
+	return 0
 }
 
 func inName(r rune) bool {
