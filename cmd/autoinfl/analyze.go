@@ -81,6 +81,7 @@ func (f *analyzeFlags) registerReading(command *cobra.Command) {
 	choiceFlag(command, &o.DateOrder, "date-order", "the order in dates such as 01/02/03", "dmy", "mdy", "ymd")
 	flags.IntVar(&o.Skip, "skip", 0, "the `N` lines above the header (default: detected)")
 	flags.Var(columnList{&o.TextColumns}, "text-columns", "`COLUMNS` that are factors, whatever their cells look like")
+	flags.Var(levelOrders{&o.Levels}, "levels", "a factor's first levels in order, as `COLUMN=A,B`; the first is the reference")
 	flags.StringArrayVar(&o.Missing, "missing", nil, "another `MARK` of a missing value, such as -999")
 }
 

@@ -1,12 +1,9 @@
 package load
 
 import (
-	"bufio"
 	"bytes"
-	"compress/gzip"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 
 	"github.com/autoinfl/autoinfl/internal/input/cells"
@@ -16,24 +13,10 @@ import (
 	"github.com/autoinfl/autoinfl/internal/input/workbook"
 )
 
-// unread lists formats that are recognised only to say what to do about them.
-var unread = [...]struct{ magic, advice string }{
-	{"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password; save it as .xlsx without a password, or as CSV"},
-	{"\xfd7zXZ\x00", "packed with xz; unpack it first"},
-	{"\x28\xb5\x2f\xfd", "packed with zstd; unpack it first"},
-	{"BZh91AY", "packed with bzip2; unpack it first"},
-	{"7z\xbc\xaf", "a 7-Zip archive; unpack it first"},
-	{"X\n\x00\x00", "R data; save the table with write.csv"},
-	{"RDX3\n", "R data; save the table with write.csv"},
-	{"ARROW1\x00", "in the Arrow format; save the table as Parquet or CSV"},
-	{"$FL2@", "SPSS data; save the table as CSV"},
-	{"<stata_d", "Stata data; save the table as CSV"},
-	{"%PDF-", "a PDF document; save the table as CSV"},
-}
-
-// read hands a stream to the reader of its format. Whole is the same bytes for random access, or nil.
-func (q *request) read(ctx context.Context, stream io.Reader, whole *io.SectionReader, unpacked bool) (*stored.Table, error) {
-	start := make([]byte, 8)
+// read hands a stream to the reader of its format. Whole is the same bytes for random access, or
+// nil. Packed is where the stream comes from, if that is gzip.
+func (q *request) read(ctx context.Context, stream io.Reader, whole *io.SectionReader, packed *unpacker) (*stored.Table, error) {
+	start := make([]byte, signatureSize)
 	n, err := delimited.ReadStart(stream, start)
 	if err != nil {
 		return nil, err
@@ -42,35 +25,37 @@ func (q *request) read(ctx context.Context, stream io.Reader, whole *io.SectionR
 		stream = bytes.NewReader(nil)
 	}
 	stream = io.MultiReader(bytes.NewReader(start[:n]), stream)
-	has := func(magic string) bool { return bytes.HasPrefix(start[:n], []byte(magic)) }
-	for _, format := range unread {
-		if has(format.magic) {
-			return nil, errors.New("the file is " + format.advice)
-		}
+	if advice := unreadFormat(string(start[:n])); advice != "" {
+		return nil, errors.New("the file is " + advice)
 	}
+	has := func(magic string) bool { return bytes.HasPrefix(start[:n], []byte(magic)) }
 	// A header may start with the letters PAR1, but not with those and then a control character.
 	isWorkbook := has("PK\x03\x04")
 	isParquet := has("PAR1") && n > 4 && start[4] < ' ' && !bytes.ContainsAny(start[4:5], "\t\r\n")
+	growth := func() float64 { return 1 }
+	source := delimited.Source{Text: stream, Whole: whole, Separator: q.separator, Encoding: q.encoding}
+	if packed != nil {
+		growth, source.Growth = packed.growth, packed.growth
+	}
 	switch {
-	case has("\x1f\x8b") && unpacked:
+	case has("\x1f\x8b") && packed != nil:
 		return nil, errors.New("the file is packed with gzip twice; unpack it first")
 	case has("\x1f\x8b"):
-		packed, err := gzip.NewReader(bufio.NewReaderSize(stream, 64<<10))
-		if err != nil {
-			return nil, fmt.Errorf("unpacking gzip: %w", err)
-		}
-		return q.read(ctx, &unpacker{packed: packed}, nil, true)
-	case q.sheet != "" && !isWorkbook:
-		return nil, errors.New("--sheet is given, but the file is not an Excel workbook")
-	case !isWorkbook && !isParquet:
-		return delimited.Read(ctx, delimited.Source{Text: stream, Whole: whole, Separator: q.separator, Encoding: q.encoding}, &q.settings)
-	}
-	if whole == nil {
-		content, err := io.ReadAll(stream)
+		unpacked, err := newUnpacker(ctx, stream, whole)
 		if err != nil {
 			return nil, err
 		}
-		whole = unreadPart(bytes.NewReader(content))
+		return q.read(ctx, unpacked, nil, unpacked)
+	case q.sheet != "" && !isWorkbook:
+		return nil, errors.New("--sheet is given, but the file is not an Excel workbook")
+	case !isWorkbook && !isParquet:
+		return delimited.Read(ctx, source, &q.settings)
+	}
+	if whole == nil {
+		whole, err = hold(stream, growth)
+		if err != nil {
+			return nil, err
+		}
 	}
 	if isWorkbook {
 		return workbook.Read(ctx, whole, q.sheet, &q.settings)
@@ -78,20 +63,19 @@ func (q *request) read(ctx context.Context, stream io.Reader, whole *io.SectionR
 	return parquetfile.Read(ctx, whole, &q.settings)
 }
 
-// unpacker reads gzip up to the limit on unpacked data.
-type unpacker struct {
-	packed *gzip.Reader
-	size   int64
-}
-
-func (u *unpacker) Read(p []byte) (int, error) {
-	n, err := u.packed.Read(p)
-	u.size += int64(n)
-	if err := cells.CheckSize(cells.UnpackedLimit, float64(u.size)); err != nil {
-		return 0, fmt.Errorf("the file is %w", err)
+// hold reads a stream into memory, if it will fit.
+func hold(stream io.Reader, growth func() float64) (*io.SectionReader, error) {
+	const step, copies = 1 << 20, 4 // a buffer that doubles has held up to four times its content
+	var content bytes.Buffer
+	for {
+		_, err := io.CopyN(&content, stream, step)
+		if errors.Is(err, io.EOF) {
+			return unreadPart(bytes.NewReader(content.Bytes())), nil
+		} else if err != nil {
+			return nil, err
+		}
+		if err := cells.CheckMemory(copies * float64(content.Len()) * growth()); err != nil {
+			return nil, err
+		}
 	}
-	if err != nil && !errors.Is(err, io.EOF) {
-		err = fmt.Errorf("unpacking gzip, which is damaged or cut short: %w", err)
-	}
-	return n, err
 }

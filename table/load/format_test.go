@@ -17,8 +17,9 @@ func TestGzipStopsAtTheUnpackedLimit(t *testing.T) {
 	w := gzip.NewWriter(&file)
 	_, err := w.Write(make([]byte, 100))
 	require.NoError(t, errors.Join(err, w.Close()))
-	packed, err := gzip.NewReader(&file)
+	u, err := newUnpacker(t.Context(), &file, nil)
 	require.NoError(t, err)
-	_, err = io.ReadAll(&unpacker{packed: packed, size: int64(cells.UnpackedLimit.Most)<<20 - 99})
+	u.size = int64(cells.UnpackedLimit.Most)<<20 - 99
+	_, err = io.ReadAll(u)
 	require.ErrorContains(t, err, "past the limit of 8192 MiB of unpacked data")
 }

@@ -43,7 +43,7 @@ func Read(ctx context.Context, r io.Reader, o Options) (*table.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, err := request.read(ctx, interruptible{ctx, r}, unreadPart(r), false)
+	t, err := request.read(ctx, interruptible{ctx, r}, unreadPart(r), nil)
 	return (*table.Table)(t), err
 }
 

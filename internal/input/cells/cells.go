@@ -9,9 +9,11 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"sync"
 
 	"github.com/autoinfl/autoinfl/internal/input/stored"
 	"github.com/autoinfl/autoinfl/internal/limit"
+	"github.com/autoinfl/autoinfl/internal/numeric/memory"
 )
 
 // Settings are the user's answers to what cells leave ambiguous.
@@ -21,14 +23,18 @@ type Settings struct {
 	Skip        int
 	TextColumns []string
 	Missing     []string
+	Levels      map[string][]string // the first levels of some columns, in order
+	// HasNulls says that the format marks missing values itself, so that a text such as NA is a level.
+	HasNulls bool
 }
 
 // The limits of the readers, as docs/input.md lists them.
 var (
-	LineLimit     = limit.Limit{Most: 16, What: "MiB in a line"}
-	ColumnLimit   = limit.Limit{Most: 100_000, What: "columns"}
-	UnpackedLimit = limit.Limit{Most: 8192, What: "MiB of unpacked data"}
-	WorkbookLimit = limit.Limit{Most: 2048, What: "MiB in an unpacked workbook"}
+	LineLimit      = limit.Limit{Most: 16, What: "MiB in a line"}
+	ColumnLimit    = limit.Limit{Most: 100_000, What: "columns"}
+	UnpackedLimit  = limit.Limit{Most: 8192, What: "MiB of unpacked data"}
+	WorkbookLimit  = limit.Limit{Most: 2048, What: "MiB in an unpacked workbook"}
+	ExpansionLimit = limit.Limit{Most: 100, What: "times its own size in an unpacked workbook of over 32 MiB"}
 )
 
 // CheckSize checks a number of bytes against a limit in MiB.
@@ -38,6 +44,23 @@ func CheckSize(l limit.Limit, bytes float64) error {
 	}
 	return nil
 }
+
+// PackedOverhead is the most memory that reading takes for each byte of a table that grows as it is
+// unpacked: the pieces, the spare room in the last, and the whole that they are joined into.
+const PackedOverhead = 2.5
+
+// CheckMemory refuses work that would take more memory than there is, which would otherwise end
+// the process without a message.
+func CheckMemory(bytes float64) error {
+	const surelyThere = 32 << 20
+	if bytes > surelyThere && bytes > capacity() {
+		return fmt.Errorf("reading the table would take about %.0f MiB, which is past the limit of %.0f MiB of memory that this process may use",
+			bytes/(1<<20), capacity()/(1<<20))
+	}
+	return nil
+}
+
+var capacity = sync.OnceValue(memory.Capacity)
 
 // The errors for a file without data.
 var (

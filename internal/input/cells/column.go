@@ -90,6 +90,9 @@ func (c *column) checkErrorCells() error {
 	if flags == nil {
 		return nil
 	}
+	if first.text == Uncalculated {
+		return c.fault(first.first, "the formula was never calculated; %s, or drop such rows with %s", RecalculateAdvice, strings.Join(flags, " "))
+	}
 	return c.fault(first.first, "%s is not a number or a level, but a spreadsheet's error; correct it, or drop such rows with %s",
 		Quote(first.text), strings.Join(flags, " "))
 }
@@ -203,6 +206,9 @@ func (c *column) warn(code string, row int, format string, args ...any) stored.W
 
 // variable reads the column as what most of its cells are: numbers, dates or levels.
 func (c *column) variable() (*stored.Variable, error) {
+	if first := c.settings.Levels[c.name]; first != nil {
+		return c.ordered(first)
+	}
 	if slices.Contains(c.settings.TextColumns, c.name) {
 		return c.factor(false), nil
 	}

@@ -1,14 +1,18 @@
 package cells
 
 import (
+	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/autoinfl/autoinfl/internal/input/namelist"
 	"github.com/autoinfl/autoinfl/internal/input/stored"
 	"github.com/autoinfl/autoinfl/internal/numeric/memory"
+	"github.com/autoinfl/autoinfl/internal/suggest"
 )
 
 // spelled returns the factor of the cells as they are written.
@@ -40,6 +44,10 @@ func (c *column) factor(mixed bool) *stored.Variable {
 	if slices.Contains(c.settings.TextColumns, c.name) {
 		return f
 	}
+	if i := slices.IndexFunc(f.Levels, isUsualMark); i >= 0 {
+		f.Warnings = append(f.Warnings, Warn("missing-mark", "column %s has %s as text and not as null, so it is a level; to drop such rows, give --missing '%s'",
+			Quote(c.name), Quote(f.Levels[i]), f.Levels[i]))
+	}
 	name, present := Quote(c.name), len(c.cells)-c.vocabulary().missing
 	if mixed {
 		f.Warnings = append(f.Warnings, Warn("mixed-column", "column %s mixes text with numbers or dates, and was read as a factor of %d levels", name, len(f.Levels)))
@@ -49,15 +57,52 @@ func (c *column) factor(mixed bool) *stored.Variable {
 		f.Warnings = append(f.Warnings, Warn("many-levels", "column %s is text, such as %s, and was read as a factor of %d levels", name, Quote(f.Levels[0]), len(f.Levels)))
 	}
 	isCode := func(level string) bool { return len(level) == 2 && level == strings.ToUpper(level) }
-	if present < len(c.cells) && len(f.Levels) > 2 && !slices.ContainsFunc(f.Levels, func(l string) bool { return !isCode(l) }) {
+	if !c.settings.HasNulls && present < len(c.cells) && len(f.Levels) > 2 && !slices.ContainsFunc(f.Levels, func(l string) bool { return !isCode(l) }) {
 		f.Warnings = append(f.Warnings, Warn("missing-mark", "column %s holds two-letter codes and has missing values; a code NA is read as missing, so respell it", name))
 	}
 	return f
 }
 
+// ordered reads the column as levels, of which the given ones come first.
+func (c *column) ordered(first []string) (*stored.Variable, error) {
+	f := c.spelled()
+	codes := make(map[string]int, len(f.Levels))
+	for code, level := range f.Levels {
+		codes[level] = code
+	}
+	if len(first) == 1 {
+		first = namelist.Split(f.Levels, first[0])
+	}
+	for _, level := range first {
+		if _, found := codes[level]; found {
+			continue
+		}
+		hint := suggest.Hint(level, f.Levels)
+		if c.settings.isMissing(level) {
+			hint = "; that marks a missing value, so respell the level"
+		}
+		return nil, fmt.Errorf("--levels: column %s has no level %s%s", Quote(c.name), Quote(level), hint)
+	}
+	levels, ranks := make([]string, 0, len(f.Levels)), make([]float64, len(f.Levels))
+	for _, level := range slices.Concat(first, f.Levels) {
+		if code, unplaced := codes[level]; unplaced {
+			ranks[code] = float64(len(levels))
+			levels = append(levels, level)
+			delete(codes, level)
+		}
+	}
+	for row, code := range f.Values {
+		if !math.IsNaN(code) {
+			f.Values[row] = ranks[int(code)]
+		}
+	}
+	f.Levels = levels
+	return f, nil
+}
+
 // answerPairs lists the spellings of no and yes.
 var answerPairs = [...][2]string{
-	{"no", "yes"}, {"false", "true"}, {"n", "y"},
+	{"no", "yes"}, {"false", "true"}, {"f", "t"}, {"n", "y"},
 	{"nein", "ja"}, {"nee", "ja"}, {"nej", "ja"}, {"falsch", "wahr"}, {"non", "oui"}, {"faux", "vrai"},
 }
 
@@ -78,7 +123,14 @@ func (c *column) answers() *stored.Variable {
 				levels[answer] = w.text
 			}
 		}
-		if len(meanings) == len(v.words) && !slices.Contains(levels, "") {
+		if len(meanings) < len(v.words) {
+			continue
+		}
+		// As in R, a truth value has one spelling. A lone F is more likely a sex, and f and t are letters.
+		if pair[0] == "false" && len(meanings) > 0 || slices.Equal(levels, []string{"F", "T"}) {
+			levels = stored.TruthLevels()
+		}
+		if !slices.Contains(levels, "") {
 			codes := memory.Floats(len(c.cells))
 			c.fill(codes, meanings)
 			return &stored.Variable{Values: codes, Levels: levels}

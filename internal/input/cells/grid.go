@@ -3,6 +3,7 @@ package cells
 import (
 	"bytes"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"sync"
@@ -76,10 +77,18 @@ func (g *Grid) DeclareByCells(asText, bare []int) {
 }
 
 // Reserve returns the next part, with room for so many rows. It must not be called concurrently.
-func (g *Grid) Reserve(rows int) *Part {
+func (g *Grid) Reserve(rows int) (*Part, error) {
 	width := len(g.layout.Names)
 	if n := len(g.slabs); n == 0 || g.slabs[n-1].used+rows > g.slabs[n-1].stride {
-		g.slabs = append(g.slabs, newSlab(width, max(rows, g.expected-g.rows, g.rows/4)))
+		room := max(rows, g.expected-g.rows, g.rows/4)
+		need := 8 * float64(width) * float64(g.rows+room)
+		if n > 0 {
+			need *= 2 // to join the slabs
+		}
+		if err := CheckMemory(need); err != nil {
+			return nil, err
+		}
+		g.slabs = append(g.slabs, newSlab(width, room))
 	}
 	s := &g.slabs[len(g.slabs)-1]
 	p := &Part{
@@ -90,7 +99,12 @@ func (g *Grid) Reserve(rows int) *Part {
 	s.used += rows
 	g.rows += rows
 	g.parts = append(g.parts, p)
-	return p
+	return p, nil
+}
+
+// CheckGrowth refuses a table that will not fit in memory once it is so many times its present size.
+func (g *Grid) CheckGrowth(times float64) error {
+	return CheckMemory(PackedOverhead * 8 * float64(len(g.layout.Names)) * float64(g.rows) * times)
 }
 
 func newSlab(width, rows int) slab {
@@ -152,6 +166,11 @@ func (g *Grid) Table() (*stored.Table, error) {
 			contents.Columns = append(contents.Columns, refused(name, fault))
 		} else {
 			contents.Columns = append(contents.Columns, g.column(j).stored())
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(g.settings.Levels)) {
+		if _, found := positions[name]; !found {
+			return nil, fmt.Errorf("--levels: no column is named %s%s", Quote(name), suggest.Hint(name, g.layout.Names))
 		}
 	}
 	for _, name := range g.settings.TextColumns {

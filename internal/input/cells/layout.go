@@ -257,6 +257,9 @@ func (s *Settings) FindLayout(sample []Record, unit string) (*Layout, error) {
 			return nil, fmt.Errorf("%s %d is %w", unit, record.Line, err)
 		}
 	}
+	if header, extra := findSurveyHeading(sample); extra > 0 {
+		return s.surveyLayout(sample, header, extra, unit), nil
+	}
 	v := s.survey(sample)
 	first := v.next(0)
 	if first == len(sample) {

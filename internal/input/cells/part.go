@@ -55,7 +55,7 @@ var wordSeed = maphash.MakeSeed()
 
 // Word returns the value that stands for a cell that is not a plain number.
 func (p *Part) Word(column int, text []byte) float64 {
-	if len(text) == 0 || string(text) == "NA" {
+	if len(text) == 0 || string(text) == "NA" && !p.grid.settings.HasNulls {
 		return math.NaN()
 	}
 	w := p.words[column]
@@ -89,6 +89,14 @@ func (p *Part) Set(column, row int, text []byte) {
 	p.Values[column*p.Stride+row] = value
 	if padded > 0 {
 		p.Pad(column, row, padded)
+	}
+}
+
+// Copy gives a cell what another row has in its column.
+func (p *Part) Copy(column, row, from int) {
+	p.Values[column*p.Stride+row] = p.Values[column*p.Stride+from]
+	if decimals := p.decimals[column]; decimals != nil {
+		decimals[row] = decimals[from]
 	}
 }
 

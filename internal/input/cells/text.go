@@ -45,11 +45,16 @@ const encodingAdvice = "is not clean UTF-8, and stray bytes were read as Windows
 
 // isMissing reports whether text marks a missing value in any column.
 func (s *Settings) isMissing(text string) bool {
+	return text == "" || !s.HasNulls && isUsualMark(text) || slices.Contains(s.Missing, text)
+}
+
+// isUsualMark reports whether text is how some program writes a missing value in a text file.
+func isUsualMark(text string) bool {
 	switch text {
-	case "", "NA", "NaN", "N/A", "#N/A", "NULL", ".", "n/a", "nan", "null", "<NA>", "NaT", `\N`:
+	case "NA", "NaN", "N/A", "#N/A", "NULL", ".", "n/a", "nan", "null", "<NA>", "NaT", `\N`:
 		return true
 	}
-	return slices.Contains(s.Missing, text)
+	return false
 }
 
 // missingNumbers returns the user's marks that are numbers. One may be typed with either decimal mark;
@@ -70,7 +75,7 @@ func isGap(text string) bool {
 	case "na", "nan", "-nan", "n/a", "n.a.", "null", "none", "missing", "-", "--", "–", "—", "?", "..", "#nv":
 		return true
 	}
-	return false
+	return isUsualMark(text)
 }
 
 var errorCell = pattern(`^(#[¡¿]?\p{Lu}[\p{Lu}/0_.]+[!?]|#GETTING_DATA|Err:5\d\d)$`)
@@ -79,6 +84,20 @@ var errorCell = pattern(`^(#[¡¿]?\p{Lu}[\p{Lu}/0_.]+[!?]|#GETTING_DATA|Err:5\d
 func isErrorCell(text string) bool {
 	return (strings.HasPrefix(text, "#") || strings.HasPrefix(text, "Err:")) && errorCell().MatchString(text)
 }
+
+// ErrorCell returns the text for a cell that a workbook marks as an error.
+func ErrorCell(text string) string {
+	if text == "#N/A" || isErrorCell(text) {
+		return text
+	}
+	return "#VALUE!"
+}
+
+// Uncalculated stands for a formula that was saved without a result.
+const Uncalculated = "#UNCALCULATED!"
+
+// RecalculateAdvice says how to get the results of formulas.
+const RecalculateAdvice = "open the workbook in a spreadsheet, recalculate it and save it"
 
 // isNote reports whether text, alone in its row, is a remark or a rule and not the start of a row.
 func isNote(text string) bool {

@@ -27,6 +27,8 @@ type Source struct {
 	Whole     *io.SectionReader // the same bytes, if they can be sampled to size the columns
 	Separator Separator         // 0 to detect
 	Encoding  encoding.Encoding // nil to detect
+	// Growth, if the text is being unpacked, estimates how many times what has been read the whole is.
+	Growth func() float64
 }
 
 // blockSize leaves room in a core's own cache for a block and its numbers.
@@ -75,7 +77,7 @@ func read(ctx context.Context, source Source, settings *cells.Settings, size int
 		}
 		return p
 	}
-	if err := parseAll(ctx, c, newParser, grid); err != nil {
+	if err := parseAll(ctx, c, newParser, grid, source.Growth); err != nil {
 		return nil, err
 	}
 	return grid.Table()
@@ -158,7 +160,7 @@ func estimateRows(whole *io.SectionReader, width int) int {
 }
 
 // parseAll parses every block. Of several faults it returns the first in the text.
-func parseAll(ctx context.Context, c *cutter, newParser func() *parser, grid *cells.Grid) error {
+func parseAll(ctx context.Context, c *cutter, newParser func() *parser, grid *cells.Grid, growth func() float64) error {
 	var (
 		turn      sync.Mutex
 		fault     error
@@ -187,7 +189,15 @@ func parseAll(ctx context.Context, c *cutter, newParser func() *parser, grid *ce
 			return block{}, nil
 		}
 		// A row takes a byte for each cell at least, which bounds the room that blank lines can claim.
-		return b, grid.Reserve(min(b.lines, len(b.text)/p.width))
+		part, err := grid.Reserve(min(b.lines, len(b.text)/p.width))
+		if err == nil && growth != nil {
+			err = grid.CheckGrowth(growth())
+		}
+		if err != nil {
+			fail(b.line, err)
+			return block{}, nil
+		}
+		return b, part
 	}
 	workers := runtime.GOMAXPROCS(0)
 	if c.ended {

@@ -1,6 +1,7 @@
 package parquetfile
 
 import (
+	"encoding/binary"
 	"encoding/hex"
 	"math"
 	"math/big"
@@ -32,15 +33,17 @@ func isText(t parquet.Type) bool {
 	return false
 }
 
-// converterFor returns nil for a column that is not one number or text in each row.
-func converterFor(column *parquet.Column) converter {
-	if !column.Leaf() || column.Repeated() {
-		return nil
-	}
-	if isText(column.Type()) {
+// converterFor returns nil for a type that is neither number nor text.
+func converterFor(t parquet.Type, element *format.SchemaElement) converter {
+	if isText(t) {
 		return func(v parquet.Value, buffer []byte) (float64, []byte) { return 0, append(buffer, v.ByteArray()...) }
 	}
-	switch logical := logicalType(column.Type()).(type) {
+	if _, isHalf := element.LogicalType.Value.(*format.Float16Type); isHalf && element.TypeLength.V == 2 {
+		return fromHalf
+	}
+	switch logical := logicalType(t).(type) {
+	case *format.NullType:
+		return func(parquet.Value, []byte) (float64, []byte) { return math.NaN(), nil }
 	case *format.DateType:
 		return moments(func(v parquet.Value) time.Time { return time.Unix(86400*int64(v.Int32()), 0) })
 	case *format.TimestampType:
@@ -62,7 +65,7 @@ func converterFor(column *parquet.Column) converter {
 			return fromUnsigned
 		}
 	}
-	switch column.Type().Kind() {
+	switch t.Kind() {
 	case parquet.Boolean:
 		return fromBoolean
 	case parquet.Int32, parquet.Int64:
@@ -85,6 +88,25 @@ func finite(x float64, buffer []byte) (float64, []byte) {
 		return 0, strconv.AppendFloat(buffer, x, 'g', -1, 64)
 	}
 	return x, nil
+}
+
+// fromHalf reads IEEE 754 binary16: a sign, five bits of exponent and ten of fraction.
+func fromHalf(v parquet.Value, buffer []byte) (float64, []byte) {
+	bits := binary.LittleEndian.Uint16(v.ByteArray())
+	exponent, fraction := int(bits>>10&31), float64(bits&1023)
+	size := math.Ldexp(1024+fraction, exponent-25)
+	switch {
+	case exponent == 0:
+		size = math.Ldexp(fraction, -24)
+	case exponent == 31 && fraction == 0:
+		size = math.Inf(1)
+	case exponent == 31:
+		size = math.NaN()
+	}
+	if bits>>15 == 1 {
+		size = -size
+	}
+	return finite(size, buffer)
 }
 
 func fromBoolean(v parquet.Value, buffer []byte) (float64, []byte) {

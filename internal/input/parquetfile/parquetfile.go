@@ -6,10 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
+	"slices"
 	"strconv"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/autoinfl/autoinfl/internal/input/cells"
@@ -20,7 +21,10 @@ import (
 // pandasIndex is the name under which pandas stores an unnamed index.
 const pandasIndex = "__index_level_0__"
 
-// Read reads the flat columns of a file. Asking the table for any other is an error.
+var errNotFlat = errors.New("it is nested or binary, and is not read")
+
+// Read reads the flat columns of a file. Asking the table for any other, or for one whose pages
+// cannot be read, is an error.
 func Read(ctx context.Context, source *io.SectionReader, settings *cells.Settings) (t *stored.Table, err error) {
 	defer recoverDamage(&err)
 	if err := checkFooter(source); err != nil {
@@ -43,28 +47,57 @@ func Read(ctx context.Context, source *io.SectionReader, settings *cells.Setting
 		}
 		layout.Names = append(layout.Names, name)
 	}
-	grid := cells.NewGrid(settings, layout, cells.Marks{Plain: '.'}, rows)
-	part := grid.Reserve(rows)
-	converters := make([]converter, len(columns))
-	for j, column := range columns {
-		if converters[j] = converterFor(column); converters[j] == nil {
-			grid.Refuse(j, fmt.Errorf("column %s is nested or binary, and is not read", cells.Quote(column.Name())))
-		} else if isText(column.Type()) {
-			grid.Declare(j, cells.Text)
-		}
+	withNulls := *settings
+	withNulls.HasNulls = true
+	grid := cells.NewGrid(&withNulls, layout, cells.Marks{Plain: '.'}, rows)
+	part, err := grid.Reserve(rows)
+	if err != nil {
+		return nil, err
 	}
+	leaves := slices.DeleteFunc(slices.Clone(file.Metadata().Schema), func(e format.SchemaElement) bool { return !e.Type.Valid })
+	faults := make([]error, len(columns))
 	err = parallel.Run(ctx, len(columns), func(_, j int) error {
-		if converters[j] == nil {
-			return nil
-		}
-		return readColumn(ctx, columns[j], converters[j], part, j, rows)
+		faults[j] = readColumn(ctx, source, file, columns[j], leaves, part, j)
+		return ctx.Err()
 	})
 	if err != nil {
 		return nil, err
 	}
+	for j, column := range columns {
+		switch {
+		case faults[j] != nil:
+			grid.Refuse(j, fmt.Errorf("column %s: %w", cells.Quote(column.Name()), faults[j]))
+		case isText(column.Type()):
+			grid.Declare(j, cells.Text)
+		}
+	}
+	if layout.RowNames >= 0 && faults[layout.RowNames] != nil {
+		return nil, fmt.Errorf("the row names: %w", faults[layout.RowNames])
+	}
 	part.Rows = rows
 	part.Close()
 	return grid.Table()
+}
+
+// unsupportedError names something that a sound file may use, but that is not read.
+type unsupportedError string
+
+func (e unsupportedError) Error() string {
+	return "it is stored with " + string(e) + ", which is not read; save the table again, as Parquet with the usual settings or as CSV"
+}
+
+// sizeError is the refusal of a sound file that is too large.
+type sizeError struct{ error }
+
+// checkUnpacked checks the size of some data, and the memory that reading them takes.
+func checkUnpacked(size, memory float64) error {
+	if err := cells.CheckSize(cells.UnpackedLimit, size); err != nil {
+		return sizeError{fmt.Errorf("the file is %w", err)}
+	}
+	if err := cells.CheckMemory(memory); err != nil {
+		return sizeError{err}
+	}
+	return nil
 }
 
 func damaged(err error) error {
@@ -90,8 +123,9 @@ func checkSize(file *parquet.File, columns int) (int, error) {
 			bytes += float64(max(chunk.MetaData.TotalUncompressedSize, 0))
 		}
 	}
-	if err := cells.CheckSize(cells.UnpackedLimit, max(bytes, 8*rows*float64(columns))); err != nil {
-		return 0, fmt.Errorf("the file is %w", err)
+	size := max(bytes, 8*rows*float64(columns))
+	if err := checkUnpacked(size, cells.PackedOverhead*size); err != nil {
+		return 0, err
 	}
 	if rows != float64(file.NumRows()) {
 		return 0, damaged(errors.New("its row counts disagree"))
@@ -102,41 +136,32 @@ func checkSize(file *parquet.File, columns int) (int, error) {
 	return int(rows), nil
 }
 
-func readColumn(ctx context.Context, column *parquet.Column, convert converter, part *cells.Part, index, rows int) (err error) {
+// readColumn fills a column of the part. Leaves describes the file's columns at every depth.
+func readColumn(ctx context.Context, source *io.SectionReader, file *parquet.File, column *parquet.Column,
+	leaves []format.SchemaElement, part *cells.Part, index int,
+) (err error) {
 	defer recoverDamage(&err)
-	pages := column.Pages()
-	defer pages.Close()
-	target, row := part.Values[index*part.Stride:][:rows], 0
-	batch, text := make([]parquet.Value, 512), make([]byte, 0, 64)
-	for ctx.Err() == nil {
-		page, err := pages.ReadPage()
-		if errors.Is(err, io.EOF) && row == rows {
-			return nil
+	if !column.Leaf() || column.Repeated() {
+		return errNotFlat
+	}
+	element := &leaves[column.Index()]
+	r := &columnReader{
+		physical: physicalOf(element), optional: column.Optional(), convert: converterFor(column.Type(), element),
+		part: part, index: index, text: make([]byte, 0, 64),
+	}
+	if r.convert == nil {
+		return errNotFlat
+	}
+	for _, group := range file.Metadata().RowGroups {
+		if group.NumRows <= 0 {
+			continue
+		}
+		err := r.readChunk(ctx, source, &group.Columns[column.Index()], int(group.NumRows))
+		if errors.As(err, new(unsupportedError)) || errors.As(err, new(sizeError)) {
+			return err
 		} else if err != nil {
 			return damaged(err)
 		}
-		if page.NumValues() > int64(rows-row) {
-			return damaged(errors.New("a column has too many values"))
-		}
-		for values := page.Values(); err == nil; {
-			var n int
-			if n, err = values.ReadValues(batch); n == 0 && err == nil {
-				err = io.ErrNoProgress
-			}
-			for _, value := range batch[:n] {
-				if value.IsNull() {
-					target[row] = math.NaN()
-				} else if number, spelled := convert(value, text); spelled == nil {
-					target[row] = number
-				} else {
-					part.Set(index, row, spelled)
-				}
-				row++
-			}
-		}
-		if parquet.Release(page); !errors.Is(err, io.EOF) {
-			return damaged(err)
-		}
 	}
-	return ctx.Err()
+	return nil
 }

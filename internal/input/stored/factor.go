@@ -25,6 +25,12 @@ func NumberLabel(x float64) string {
 	return strconv.FormatFloat(x, 'f', -1, 64)
 }
 
+// TruthLevels returns the levels of a logical column, whose codes are its values in arithmetic.
+func TruthLevels() []string { return []string{"FALSE", "TRUE"} }
+
+// IsText reports whether levels are those of a factor that cannot stand for numbers.
+func IsText(levels []string) bool { return levels != nil && !slices.Equal(levels, TruthLevels()) }
+
 // Levels numbers distinct texts in order of arrival. Its zero value is ready for use.
 type Levels struct {
 	texts []string

@@ -1,44 +1,40 @@
 package workbook
 
 import (
+	"context"
 	"math"
-	"strconv"
 	"strings"
 	"time"
-
-	"github.com/xuri/excelize/v2"
 
 	"github.com/autoinfl/autoinfl/internal/input/cells"
 )
 
-// dateFormat is the built-in number format "m/d/yy hh:mm".
-const dateFormat = 22
+type numberFormat struct {
+	ID   int    `xml:"numFmtId,attr"`
+	Code string `xml:"formatCode,attr"`
+}
 
-// markDateStyles gives every date style one known format and every other style none, so that what a
-// cell shows tells whether it is a date. It reports whether there are any. The book is never saved.
-func markDateStyles(book *excelize.File) (found bool) {
-	styles := book.Styles
-	if styles == nil || styles.CellXfs == nil {
-		return false
+type stylesPart struct {
+	Custom []numberFormat `xml:"numFmts>numFmt"`
+	Styles []numberFormat `xml:"cellXfs>xf"`
+}
+
+// readDateStyles reports for each style of cell whether it shows a number as a date.
+func readDateStyles(ctx context.Context, parts archive, part string) ([]bool, error) {
+	roots, err := decodeEach[stylesPart](ctx, parts, part, "styleSheet")
+	if len(roots) == 0 {
+		return nil, err
 	}
 	custom := map[int]string{}
-	if styles.NumFmts != nil {
-		for _, format := range styles.NumFmts.NumFmt {
-			custom[format.NumFmtID] = format.FormatCode
-		}
+	for _, format := range roots[0].Custom {
+		custom[format.ID] = format.Code
 	}
-	styles.NumFmts = nil
-	for i := range styles.CellXfs.Xf {
-		if id := styles.CellXfs.Xf[i].NumFmtID; id != nil {
-			code, isCustom := custom[*id]
-			if isCustom && showsDate(code) || !isCustom && isBuiltInDate(*id) {
-				*id, found = dateFormat, true
-			} else {
-				*id = 0
-			}
-		}
+	var dates []bool
+	for _, style := range roots[0].Styles {
+		code, isCustom := custom[style.ID]
+		dates = append(dates, isCustom && showsDate(code) || !isCustom && isBuiltInDate(style.ID))
 	}
-	return found
+	return dates, nil
 }
 
 // isBuiltInDate includes the East Asian formats, but not the times of day among them.
@@ -64,24 +60,33 @@ func showsDate(code string) bool {
 	return false
 }
 
-// typedValue returns the text of a cell that is stored as a number but is a date or a truth value.
-func typedValue(stored, shown string, from1904 bool) (string, bool) {
-	if stored == shown {
-		return "", false
-	}
-	if shown == "TRUE" || shown == "FALSE" {
-		return shown, true
-	}
-	const year10000 = 2_958_466
-	serial, err := strconv.ParseFloat(stored, 64)
-	if err != nil || !strings.Contains(shown, "/") || !(serial >= 0 && serial < year10000) {
+// calendar is how a workbook counts days.
+type calendar struct {
+	from1904 bool
+	writer   string // "xl" for Excel and what passes for it, "Calc" for LibreOffice
+}
+
+// march1900 is the first serial number on which all writers agree. Excel counts a 29 February 1900.
+const march1900 = 61
+
+func (c calendar) isDisputed(serial float64) bool { return !c.from1904 && serial < march1900 }
+
+// date spells a serial number, or reports that it is outside the years 1 to 9999.
+func (c calendar) date(serial float64) (string, bool) {
+	const year1, year10000 = -693_593, 2_958_466
+	if !(year1 <= serial && serial < year10000) {
 		return "", false
 	}
 	origin := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
-	if from1904 {
+	switch {
+	case c.from1904:
 		origin = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
-	} else if serial < 60 {
-		serial++ // Excel counts a 29 February 1900
+	case serial >= march1900 || c.writer == "Calc":
+	case serial >= march1900-1:
+		return "1900-02-29", true
+	case serial >= 1 || c.writer == "xl": // XlsxWriter carries Excel's count below zero, and openpyxl LibreOffice's
+		serial++
 	}
-	return string(cells.AppendTime(nil, time.UnixMilli(origin.UnixMilli()+int64(math.Round(serial*86_400_000))))), true
+	moment := time.UnixMilli(origin.UnixMilli() + int64(math.Round(serial*86_400_000)))
+	return string(cells.AppendTime(nil, moment)), true
 }

@@ -1,0 +1,89 @@
+package load
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/autoinfl/autoinfl/internal/input/cells"
+)
+
+// unpacker reads gzip, and refuses it as soon as its size can be foreseen to be past a limit. The
+// size that gzip itself states is no help: it is modulo 4 GiB, and of the last member only.
+type unpacker struct {
+	ctx        context.Context
+	gzip       *gzip.Reader
+	buffered   *bufio.Reader
+	source     *counter
+	packedSize int64 // at least
+	size       int64 // unpacked so far
+}
+
+type counter struct {
+	reader io.Reader
+	count  int64
+}
+
+func (c *counter) Read(p []byte) (int, error) {
+	n, err := c.reader.Read(p)
+	c.count += int64(n)
+	return n, err
+}
+
+func newUnpacker(ctx context.Context, stream io.Reader, whole *io.SectionReader) (*unpacker, error) {
+	// Deflate packs at most 1032 to 1, so this much of a pipe can already be past the limit.
+	const lookAhead = 32 << 20
+	u := &unpacker{ctx: ctx}
+	if whole != nil {
+		u.packedSize = whole.Size()
+	} else {
+		ahead, err := io.ReadAll(io.LimitReader(stream, lookAhead))
+		if err != nil {
+			return nil, err
+		}
+		u.packedSize = int64(len(ahead))
+		stream = io.MultiReader(bytes.NewReader(ahead), stream)
+	}
+	u.source = &counter{reader: stream}
+	u.buffered = bufio.NewReaderSize(u.source, 64<<10)
+	var err error
+	u.gzip, err = gzip.NewReader(u.buffered)
+	if err != nil {
+		return nil, fmt.Errorf("unpacking gzip: %w", err)
+	}
+	return u, nil
+}
+
+// growth estimates how many times what has been unpacked the whole is, if the rest packs as well. It
+// is 1 until enough has been seen to judge by.
+func (u *unpacker) growth() float64 {
+	const enough = 16 << 20
+	if u.size < enough {
+		return 1
+	}
+	used := u.source.count - int64(u.buffered.Buffered())
+	return max(1, float64(u.packedSize)/float64(used))
+}
+
+func (u *unpacker) Read(p []byte) (int, error) {
+	if err := u.ctx.Err(); err != nil {
+		return 0, err
+	}
+	n, err := u.gzip.Read(p)
+	u.size += int64(n)
+	foreseen := float64(u.size) * u.growth()
+	if err := cells.CheckSize(cells.UnpackedLimit, foreseen); err != nil {
+		return 0, fmt.Errorf("the file unpacks to about %.0f MiB, which is %w; a text that is unpacked first has no such limit", foreseen/(1<<20), err)
+	}
+	if err := cells.CheckMemory(foreseen); err != nil {
+		return 0, err
+	}
+	if err != nil && !errors.Is(err, io.EOF) && u.ctx.Err() == nil {
+		err = fmt.Errorf("unpacking gzip, which is damaged or cut short: %w", err)
+	}
+	return n, err
+}
