@@ -1,0 +1,240 @@
+package laplace
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/limit"
+	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/predictor"
+)
+
+// omegaPasses give ∂²L/∂ω². Its blocks are m_ωω at fixed u, S and v, and the coupling is the rest.
+//
+// A row's ω pushes the mode by Sb, with b = f_uω, and changes H directly by C = −f_uuω. So
+//
+//	diagonal = bᵀSb + tr(SCSC)/2 + 2bᵀSψ_uω + Σⱼ bⱼ(bᵀv̇ − C:Ṡ),
+//
+// where v̇ and Ṡ are the rates under a unit push on the row's j-th effect. A summand has only the last two
+// terms, without Ṡ. The sum vanishes for a normal response; otherwise it takes a tangent for each effect.
+type omegaPasses struct {
+	blocks *pass
+	moving *tangent
+	own    *pass    // the first three terms, for each local ω
+	pushed *tangent // its gradient is the terms of the sum, by latent and local ω; nil if they vanish
+	round  []int32  // in which each effect is pushed
+	rounds int
+}
+
+func (w *row) compileOmega() (*omegaPasses, error) {
+	names, o := w.spec.Omegas.Names(), new(omegaPasses)
+	var second, own []expr.Expr
+	for a, name := range names {
+		for b := range names {
+			second = append(second, w.by(w.by(w.lagrangian, names[min(a, b)]), names[max(a, b)]))
+		}
+		if a < w.layout.Local {
+			own = append(own, w.ownTerms(name))
+		}
+	}
+	o.blocks, o.own = w.compile(second...), w.compile(own...)
+	o.moving = w.newTangent(names, w.gradient(false, true), false)
+	pushed := w.newTangent(nil, nil, false)
+	pushed.gradient = w.compile(w.pushedTerms(pushed)...)
+	if pushed.gradient == nil {
+		return o, nil
+	}
+	o.pushed = pushed
+	o.round, o.rounds = w.effects.rounds()
+	const productsInRow = 8 // for each pair of its latents
+	work := o.rounds * (w.effects.Work() + productsInRow*len(w.effects.pairs)*w.spec.Design.Rows())
+	if err := limit.CoupledProducts.Check(work / 1e6); err != nil {
+		return nil, fmt.Errorf("second derivatives in ω through %d joined random effects are %w; the likelihood displacement does not need them", o.rounds, err)
+	}
+	return o, nil
+}
+
+func (w *row) byOmega(roots []expr.Expr, name string) []expr.Expr {
+	slopes := make([]expr.Expr, len(roots))
+	for i, e := range roots {
+		slopes[i] = w.by(e, name)
+	}
+	return slopes
+}
+
+// packed returns the place of a pair of latents.
+func packed(j, k int) int { return max(j, k)*(max(j, k)+1)/2 + min(j, k) }
+
+func (w *row) ownTerms(name string) expr.Expr {
+	b, c, pull := w.byOmega(w.score, name), w.byOmega(w.curvature, name), w.byOmega(w.byLatents(w.psi), name)
+	timesS := func(j int, x func(k int) expr.Expr) expr.Expr {
+		sum := zero
+		for k := range b {
+			sum = sum.Add(expr.Var(inverse.name(packed(j, k))).Mul(x(k)))
+		}
+		return sum
+	}
+	sc := func(j, l int) expr.Expr { return timesS(j, func(k int) expr.Expr { return c[packed(k, l)] }) }
+	sum := zero
+	for j := range b {
+		weight := expr.Const(2).Mul(pull[j])
+		if !w.summand.Defined() {
+			weight = weight.Add(b[j])
+			for l := range b {
+				sum = sum.Add(expr.Const(0.5).Mul(sc(j, l).Mul(sc(l, j))))
+			}
+		}
+		sum = sum.Add(weight.Mul(timesS(j, func(k int) expr.Expr { return b[k] })))
+	}
+	return sum
+}
+
+func (w *row) pushedTerms(t *tangent) []expr.Expr {
+	local := w.layout.Local
+	terms := make([]expr.Expr, len(w.score)*local)
+	for a := range local {
+		b, answer := w.byOmega(w.score, predictor.Local(a)), zero
+		for j := 0; t.load != nil && j < len(b); j++ {
+			answer = answer.Add(b[j].Mul(expr.Var(adjointRate.name(j))))
+		}
+		if t.curvature != nil {
+			answer = answer.Sub(w.contract(inverseRate, w.byOmega(w.curvature, predictor.Local(a))))
+		}
+		for j := range b {
+			terms[j*local+a] = b[j].Mul(answer)
+		}
+	}
+	return terms
+}
+
+// rounds numbers the effects within each set that rows join. Pushes on different sets do not meet, so
+// one tangent serves an effect of each.
+func (e *effects) rounds() (round []int32, count int) {
+	parent := make([]int32, e.Order())
+	for k := range parent {
+		parent[k] = int32(k)
+	}
+	root := func(k int32) int32 {
+		for parent[k] != k {
+			parent[k] = parent[parent[k]]
+			k = parent[k]
+		}
+		return k
+	}
+	for _, index := range e.index[1:] {
+		for i, k := range index {
+			joined := root(e.index[0][i])
+			parent[root(k)] = joined
+		}
+	}
+	round, sizes := make([]int32, e.Order()), make([]int32, e.Order())
+	for k := range round {
+		set := root(int32(k))
+		round[k] = sizes[set]
+		sizes[set]++
+		count = max(count, int(sizes[set]))
+	}
+	return round, count
+}
+
+func (f *function) omegaBlocks(p *point) blocks.Tensor {
+	if f.inOmega.blocks == nil {
+		return blocks.Tensor{Layout: f.layout, Rank: 2}
+	}
+	t, dim, local := f.layout.NewTensor(2), f.layout.Dim(0), f.layout.Local
+	f.inOmega.blocks.run(p, func(lo int, out [][]float64) {
+		for ab, values := range out {
+			if ab/dim >= local && ab%dim >= local {
+				t.Data[ab] += kernel.Sum(values) // units add up, so the first can hold the total
+				continue
+			}
+			for i, value := range values {
+				t.Data[(lo+i)*dim*dim+ab] = value
+			}
+		}
+	})
+	return t
+}
+
+// coupling implements [blocks.Operator].
+type coupling struct {
+	*function
+	at       *point
+	diagonal func() []float64
+}
+
+func (f *function) newCoupling(p *point) blocks.Operator {
+	if f.inOmega.moving.gradient == nil {
+		return nil
+	}
+	c := &coupling{function: f, at: p}
+	c.diagonal = sync.OnceValue(c.findDiagonal)
+	return c
+}
+
+func (c *coupling) Mul(dst, x []float64) {
+	t, p := c.inOmega.moving, *c.at
+	p.omegaRate = slices.Clone(x)
+	clear(dst)
+	t.follow(c.effects, &p, nil, func() { c.addGradient(t.gradient, &p, nil, dst) })
+}
+
+func (c *coupling) Diagonal() []float64 { return c.diagonal() }
+
+func (c *coupling) findDiagonal() []float64 {
+	size, local := c.layout.Size(), c.layout.Local
+	diagonal := make([]float64, size)
+	c.inOmega.own.run(c.at, func(lo int, out [][]float64) {
+		for a, values := range out {
+			for i, value := range values {
+				diagonal[(lo+i)*local+a] = value
+			}
+		}
+	})
+	if c.inOmega.pushed != nil {
+		for _, terms := range c.pushEach() {
+			kernel.Add(diagonal[:len(terms)], diagonal, terms)
+		}
+	}
+	for at := c.layout.Locals(); at < size; at++ {
+		column := make([]float64, size)
+		column[at] = 1
+		c.Mul(column, column)
+		diagonal[at] = column[at]
+	}
+	return diagonal
+}
+
+// pushEach returns, for each latent, its term of the diagonal in each local ω.
+func (c *coupling) pushEach() [][]float64 {
+	e, o, local := c.effects, c.inOmega, c.layout.Local
+	terms := make([][]float64, len(e.index))
+	for j := range terms {
+		terms[j] = make([]float64, c.layout.Locals())
+	}
+	_ = e.eachTangent(context.Background(), o.rounds, func(round int) { // only a context could stop it
+		p, push := *c.at, e.vectors.get()
+		defer e.vectors.put(push)
+		for k, own := range o.round {
+			if int(own) == round {
+				push[k] = 1
+			}
+		}
+		keep := func(lo int, out [][]float64) {
+			for ja, values := range out {
+				j, a := ja/local, ja%local
+				for i, value := range values {
+					if push[e.index[j][lo+i]] != 0 {
+						terms[j][(lo+i)*local+a] = value
+					}
+				}
+			}
+		}
+		o.pushed.follow(e, &p, push, func() { o.pushed.gradient.run(&p, keep) })
+	})
+	return terms
+}

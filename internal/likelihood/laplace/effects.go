@@ -1,0 +1,119 @@
+package laplace
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/autoinfl/autoinfl/internal/numeric/sparse"
+)
+
+// effects says where each row's latents are in the vector u of all effects, and where their pairs are
+// in a matrix over u. Effects are numbered in the order of their elimination.
+type effects struct {
+	*sparse.Pattern
+	factors []Factor
+	index   [][]int32 // by latent and row
+	pairs   [][2]int  // of latents, j ≥ k
+	entry   [][]int32 // by pair and row
+
+	vectors, matrices, scratch pool
+}
+
+// Patterns shares the ordering and the symbolic factorisation between models with the same factors. The
+// zero value is ready to use, and it is safe to share between goroutines.
+type Patterns struct {
+	mutex sync.Mutex
+	last  *effects
+}
+
+func (p *Patterns) get(factors []Factor) (*effects, error) {
+	if p == nil {
+		return newEffects(factors)
+	}
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	same := func(a, b Factor) bool {
+		return a.Levels == b.Levels && a.Dim == b.Dim && slices.Equal(a.Level, b.Level)
+	}
+	if p.last != nil && slices.EqualFunc(p.last.factors, factors, same) {
+		return p.last, nil
+	}
+	var err error
+	p.last, err = newEffects(factors)
+	return p.last, err
+}
+
+func newEffects(factors []Factor) (*effects, error) {
+	e := &effects{factors: factors}
+	first, count := number(factors)
+	for f, factor := range factors {
+		for k := range int32(factor.Dim) {
+			index := make([]int32, len(factor.Level))
+			for i, level := range factor.Level {
+				index[i] = first[f][level] + k
+			}
+			e.index = append(e.index, index)
+		}
+	}
+	var err error
+	if e.Pattern, err = sparse.Analyze(count, e.index); err != nil {
+		return nil, fmt.Errorf("the random effects are too entangled: %w", err)
+	}
+	for j, left := range e.index {
+		for k, right := range e.index[:j+1] {
+			entry := make([]int32, len(left))
+			for i := range entry {
+				entry[i] = int32(e.At(left[i], right[i]))
+			}
+			e.pairs, e.entry = append(e.pairs, [2]int{j, k}), append(e.entry, entry)
+		}
+	}
+	e.vectors.length, e.matrices.length, e.scratch.length = count, e.Entries(), e.Scratch()
+	return e, nil
+}
+
+// number returns the first effect of each level of each factor, and the number of effects. A level
+// without rows integrates to 1, and gets none.
+func number(factors []Factor) (first [][]int32, count int) {
+	order := make([]int, len(factors))
+	for f := range order {
+		order[f] = f
+	}
+	slices.SortStableFunc(order, func(f, g int) int { return cmp.Compare(factors[g].Levels, factors[f].Levels) })
+	first = make([][]int32, len(factors))
+	for _, f := range order {
+		first[f] = slices.Repeat([]int32{-1}, factors[f].Levels)
+		for _, level := range factors[f].Level {
+			if first[f][level] < 0 {
+				first[f][level] = int32(count)
+				count += factors[f].Dim
+			}
+		}
+	}
+	return first, count
+}
+
+// pool lends slices of one length.
+type pool struct {
+	length int
+	free   sync.Pool
+}
+
+// get returns zeros.
+func (p *pool) get() []float64 {
+	if values, ok := p.free.Get().(*[]float64); ok {
+		clear(*values)
+		return *values
+	}
+	return make([]float64, p.length)
+}
+
+func (p *pool) put(all ...[]float64) {
+	for _, values := range all {
+		if values != nil {
+			p.free.Put(&values)
+		}
+	}
+}
