@@ -18,6 +18,8 @@ var (
 	DerivativeOrder  = Limit{30, "for the order of a derivative"}
 	TensorSize       = Limit{10_000_000, "entries in a dense tensor"}
 	Terms            = Limit{2000, "terms in a formula"}
+	Degree           = Limit{20, "for the degree of a polynomial or spline"}
+	Basis            = Limit{200, "functions in a spline's basis"}
 	Parameters       = Limit{5000, "parameters"}
 	Nonlinear        = Limit{200, "parameters outside linear predictors"}
 	Omegas           = Limit{30, "ω names in a scheme"}

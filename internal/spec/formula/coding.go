@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/autoinfl/autoinfl/internal/limit"
 )
@@ -56,7 +54,6 @@ func (c *coder) codeFactor(v *variable, x value) coding {
 		}
 		c.fail("%s is not finite%s", v.Name, where)
 	}
-	plainTruth := x.isTruth() && v.syntax.bare().isColumn()
 	x.levels = x.among(values)
 	c.checkLevels(v, x)
 	if c.err != nil {
@@ -64,9 +61,6 @@ func (c *coder) codeFactor(v *variable, x value) coding {
 	}
 	var code coding
 	for _, l := range x.levels {
-		if plainTruth {
-			l.label = strings.ToUpper(strconv.FormatBool(truths[l.label]))
-		}
 		code.columns = append(code.columns, Variable{v.Name + l.label, indicator(x.expr, l.code)})
 	}
 	code.contrasts = code.columns[1:]

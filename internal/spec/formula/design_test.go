@@ -47,7 +47,14 @@ var (
 		"year":     generate(rows, func(i int) float64 { return float64(70 - i/8*5) }),
 		"air flow": generate(rows, func(i int) float64 { return float64(i * i % 13) }),
 		"one":      generate(rows, func(int) float64 { return 1 }, "other", "only"),
-		"aB":       generate(rows, func(i int) float64 { return float64(i) }),
+		"flag":     generate(rows, func(i int) float64 { return math.Floor(float64((i+2)%4) / 3) }, "False", "True"),
+		"gap": generate(rows, func(i int) float64 {
+			if i%7 == 3 {
+				return math.NaN()
+			}
+			return math.Sqrt(float64(i))
+		}),
+		"aB": generate(rows, func(i int) float64 { return float64(i) }),
 	}
 )
 
@@ -87,7 +94,7 @@ func checksum(t *testing.T, columns []Variable) (sum float64) {
 }
 
 func TestMatchesModelMatrix(t *testing.T) {
-	for _, want := range modelMatrices {
+	for _, want := range slices.Concat(modelMatrices, dataTerms) {
 		design, err := designOf(want.formula, sample)
 		if assert.NoError(t, err, want.formula) && assert.Equal(t, want.names, namesOf(design.Fixed), want.formula) {
 			assert.InDelta(t, want.checksum, checksum(t, design.Fixed), 1e-12*math.Abs(want.checksum), want.formula)

@@ -57,7 +57,7 @@ func (x value) label() string {
 	case text:
 		return x.text
 	case logical:
-		return strings.ToUpper(strconv.FormatBool(constant != 0))
+		return truthLabel(constant != 0)
 	}
 	return formatNumber(constant, printedDigits)
 }

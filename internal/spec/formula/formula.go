@@ -138,7 +138,7 @@ func (f *Formula) ExpandDot(names []string, except ...string) error {
 		if p.Failed() {
 			return p.Finish()
 		}
-		f.fixed, f.pendingDot = fixed, false
+		f.fixed, f.pendingDot, f.Strata = fixed, false, fixed.strata()
 	}
 	read := f.Columns()
 	for _, name := range columnsOf(f.fixed.variables) {

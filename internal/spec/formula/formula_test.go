@@ -2,6 +2,7 @@ package formula
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -114,7 +115,7 @@ func FuzzParse(f *testing.F) {
 	for text := range badFormulas {
 		f.Add(text)
 	}
-	for _, m := range modelMatrices {
+	for _, m := range slices.Concat(modelMatrices, dataTerms) {
 		f.Add(m.formula)
 	}
 	f.Add("cbind(y, x - y) ~ z + offset(x) + (1 | a) + (0 + z || a)")

@@ -30,6 +30,11 @@ func init() {
 		"quantile": {"x probs na.rm", (*coder).summary},
 		"scale":    {"x center scale", (*coder).scale},
 
+		"poly": {"x ... degree raw simple", (*coder).poly},
+		"ns":   {"x df knots intercept Boundary.knots", (*coder).spline},
+		"bs":   {"x df knots degree intercept Boundary.knots", (*coder).spline},
+
+		"cut":         {"x breaks labels include.lowest right dig.lab ordered_result", (*coder).cut},
 		"factor":      {"x levels labels ... ordered", (*coder).factor},
 		"ordered":     {"x levels labels", (*coder).factor},
 		"as.factor":   {"x", (*coder).factor},

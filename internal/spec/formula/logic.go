@@ -2,6 +2,8 @@ package formula
 
 import (
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/symbolic/op"
@@ -12,11 +14,18 @@ var truths = map[string]bool{"TRUE": true, "True": true, "true": true, "T": true
 
 // isTruth reports whether x is a column of TRUE and FALSE, which the table holds as text.
 func (x value) isTruth() bool {
-	return x.kind == factor && len(x.levels) <= 2 && !slices.ContainsFunc(x.levels, func(l level) bool {
-		_, known := truths[l.label]
-		return !known
-	})
+	seen := map[bool]bool{}
+	for _, l := range x.levels {
+		truth, known := truths[l.label]
+		if !known || seen[truth] {
+			return false
+		}
+		seen[truth] = true
+	}
+	return x.kind == factor
 }
+
+func truthLabel(truth bool) string { return strings.ToUpper(strconv.FormatBool(truth)) }
 
 func (x value) truth() expr.Expr {
 	return x.lookUp(func(i int) float64 {

@@ -1,10 +1,12 @@
 package formula
 
-// What R 4.2's model.matrix gives for the sample, with pos <- function(x) pmax(x, 0).
-var modelMatrices = []struct {
+type modelMatrix struct {
 	formula, names string
 	checksum       float64
-}{
+}
+
+// What R 4.2's model.matrix gives for the sample, with pos <- function(x) pmax(x, 0).
+var modelMatrices = []modelMatrix{
 	{"y ~ 1", "(Intercept)", 58.00360522298052},
 	{"y ~ x + z", "(Intercept); x; z", 1779.304252547177},
 	{"y ~ .", "(Intercept); x; z; aB; aC; bv; cq; year; `air flow`", 13679.43789038567},
@@ -51,4 +53,61 @@ var modelMatrices = []struct {
 	{"y ~ ifelse(x>=3,z,0) + log10(x) + sqrt(`x`)", "(Intercept); ifelse(x >= 3, z, 0); log10(x); sqrt(x)", 1024.989377419544},
 	{"y ~ log(`air flow`+1):b + factor(`air flow`>3)", "(Intercept); factor(`air flow` > 3)TRUE; log(`air flow` + 1):bu; log(`air flow` + 1):bv", 308.9200911238554},
 	{"log(y + 1) ~ x + offset(log(z))", "(Intercept); x", 1235.192194495474},
+}
+
+// The same, for terms that depend on the data, with the packages splines and survival.
+var dataTerms = []modelMatrix{
+	{`y ~ poly(x, 1) + poly(z, 3)`, `(Intercept); poly(x, 1); poly(z, 3)1; poly(z, 3)2; poly(z, 3)3`, 61.93703028211257},
+	{`y ~ poly(x, degree = 8) - 1`, `poly(x, degree = 8)1; poly(x, degree = 8)2; poly(x, degree = 8)3; poly(x, degree = 8)4; poly(x, degree = 8)5; poly(x, degree = 8)6; poly(x, degree = 8)7; poly(x, degree = 8)8`, 2.24791964520137},
+	{`y ~ poly(x + 1e9, 3)`, `(Intercept); poly(x + 1e+09, 3)1; poly(x + 1e+09, 3)2; poly(x + 1e+09, 3)3`, 61.58610637584785},
+	{`y ~ poly(log(x), 2, raw = T):b`, `(Intercept); poly(log(x), 2, raw = T)1:bu; poly(log(x), 2, raw = T)2:bu; poly(log(x), 2, raw = T)1:bv; poly(log(x), 2, raw = T)2:bv`, 1096.587995498704},
+	{`y ~ poly(x, z, degree = 2)`, `(Intercept); poly(x, z, degree = 2)1.0; poly(x, z, degree = 2)2.0; poly(x, z, degree = 2)0.1; poly(x, z, degree = 2)1.1; poly(x, z, degree = 2)0.2`, 59.85199581016298},
+	{`y ~ poly(x, z, year, degree = 2, raw = TRUE)`, `(Intercept); poly(x, z, year, degree = 2, raw = TRUE)1.0.0; poly(x, z, year, degree = 2, raw = TRUE)2.0.0; poly(x, z, year, degree = 2, raw = TRUE)0.1.0; poly(x, z, year, degree = 2, raw = TRUE)1.1.0; poly(x, z, year, degree = 2, raw = TRUE)0.2.0; poly(x, z, year, degree = 2, raw = TRUE)0.0.1; poly(x, z, year, degree = 2, raw = TRUE)1.0.1; poly(x, z, year, degree = 2, raw = TRUE)0.1.1; poly(x, z, year, degree = 2, raw = TRUE)0.0.2`, 1013305.421181144},
+	{`y ~ ns(x) + ns(z, 2)`, `(Intercept); ns(x); ns(z, 2)1; ns(z, 2)2`, 140.5368699779079},
+	{`y ~ ns(x, 3)*b`, `(Intercept); ns(x, 3)1; ns(x, 3)2; ns(x, 3)3; bv; ns(x, 3)1:bv; ns(x, 3)2:bv; ns(x, 3)3:bv`, 235.8732223708905},
+	{`y ~ ns(z, df = 4)`, `(Intercept); ns(z, df = 4)1; ns(z, df = 4)2; ns(z, df = 4)3; ns(z, df = 4)4`, 121.02431938955},
+	{`y ~ splines::ns(x^2, df = 7)`, `(Intercept); splines::ns(x^2, df = 7)1; splines::ns(x^2, df = 7)2; splines::ns(x^2, df = 7)3; splines::ns(x^2, df = 7)4; splines::ns(x^2, df = 7)5; splines::ns(x^2, df = 7)6; splines::ns(x^2, df = 7)7`, 161.1097264851093},
+	{`y ~ 0 + ns(x, intercept = TRUE) + ns(z, 3, intercept = TRUE)`, `ns(x, intercept = TRUE)1; ns(x, intercept = TRUE)2; ns(z, 3, intercept = TRUE)1; ns(z, 3, intercept = TRUE)2; ns(z, 3, intercept = TRUE)3`, 106.1853685053711},
+	{`y ~ 0 + ns(x, 4, intercept = TRUE) + ns(z, 6, intercept = TRUE)`, `ns(x, 4, intercept = TRUE)1; ns(x, 4, intercept = TRUE)2; ns(x, 4, intercept = TRUE)3; ns(x, 4, intercept = TRUE)4; ns(z, 6, intercept = TRUE)1; ns(z, 6, intercept = TRUE)2; ns(z, 6, intercept = TRUE)3; ns(z, 6, intercept = TRUE)4; ns(z, 6, intercept = TRUE)5; ns(z, 6, intercept = TRUE)6`, 191.9754170173456},
+	{`y ~ ns(x, knots = c(15, 8), Boundary.knots = c(4, 20))`, `(Intercept); ns(x, knots = c(15, 8), Boundary.knots = c(4, 20))1; ns(x, knots = c(15, 8), Boundary.knots = c(4, 20))2; ns(x, knots = c(15, 8), Boundary.knots = c(4, 20))3`, 125.6561124045285},
+	{`y ~ ns(x, 3, Boundary = c(4.5, 30))`, `(Intercept); ns(x, 3, Boundary = c(4.5, 30))1; ns(x, 3, Boundary = c(4.5, 30))2; ns(x, 3, Boundary = c(4.5, 30))3`, 97.17605384670306},
+	{`y ~ ns(x, knots = quantile(x, c(0.1, 0.7)))`, `(Intercept); ns(x, knots = quantile(x, c(0.1, 0.7)))1; ns(x, knots = quantile(x, c(0.1, 0.7)))2; ns(x, knots = quantile(x, c(0.1, 0.7)))3`, 119.3837692636402},
+	{`y ~ ns(x + 1e9, 3)`, `(Intercept); ns(x + 1e+09, 3)1; ns(x + 1e+09, 3)2; ns(x + 1e+09, 3)3`, 114.6831081492645},
+	{`y ~ bs(x) + bs(z, df = 5)`, `(Intercept); bs(x)1; bs(x)2; bs(x)3; bs(z, df = 5)1; bs(z, df = 5)2; bs(z, df = 5)3; bs(z, df = 5)4; bs(z, df = 5)5`, 271.2610662626766},
+	{`y ~ bs(x, degree = 1) + bs(z, 4, degree = 1)`, `(Intercept); bs(x, degree = 1); bs(z, 4, degree = 1)1; bs(z, 4, degree = 1)2; bs(z, 4, degree = 1)3; bs(z, 4, degree = 1)4`, 207.559602111733},
+	{`y ~ 0 + bs(x, df = 6, degree = 2, intercept = TRUE)`, `bs(x, df = 6, degree = 2, intercept = TRUE)1; bs(x, df = 6, degree = 2, intercept = TRUE)2; bs(x, df = 6, degree = 2, intercept = TRUE)3; bs(x, df = 6, degree = 2, intercept = TRUE)4; bs(x, df = 6, degree = 2, intercept = TRUE)5; bs(x, df = 6, degree = 2, intercept = TRUE)6`, 112.0436177247323},
+	{`y ~ bs(x, 8, degree = 5)`, `(Intercept); bs(x, 8, degree = 5)1; bs(x, 8, degree = 5)2; bs(x, 8, degree = 5)3; bs(x, 8, degree = 5)4; bs(x, 8, degree = 5)5; bs(x, 8, degree = 5)6; bs(x, 8, degree = 5)7; bs(x, 8, degree = 5)8`, 190.6816797650876},
+	{`y ~ bs(x, knots = c(8, 8, 12, 12, 12))`, `(Intercept); bs(x, knots = c(8, 8, 12, 12, 12))1; bs(x, knots = c(8, 8, 12, 12, 12))2; bs(x, knots = c(8, 8, 12, 12, 12))3; bs(x, knots = c(8, 8, 12, 12, 12))4; bs(x, knots = c(8, 8, 12, 12, 12))5; bs(x, knots = c(8, 8, 12, 12, 12))6; bs(x, knots = c(8, 8, 12, 12, 12))7; bs(x, knots = c(8, 8, 12, 12, 12))8`, 195.665721116636},
+	{`y ~ bs(x, knots = seq(6, 18, by = 6), Boundary.knots = c(3, 21))`, `(Intercept); bs(x, knots = seq(6, 18, by = 6), Boundary.knots = c(3, 21))1; bs(x, knots = seq(6, 18, by = 6), Boundary.knots = c(3, 21))2; bs(x, knots = seq(6, 18, by = 6), Boundary.knots = c(3, 21))3; bs(x, knots = seq(6, 18, by = 6), Boundary.knots = c(3, 21))4; bs(x, knots = seq(6, 18, by = 6), Boundary.knots = c(3, 21))5; bs(x, knots = seq(6, 18, by = 6), Boundary.knots = c(3, 21))6`, 176.7840281250535},
+	{`y ~ ns(x, 2):poly(z, 2) + a:bs(x)`, `(Intercept); ns(x, 2)1:poly(z, 2)1; ns(x, 2)2:poly(z, 2)1; ns(x, 2)1:poly(z, 2)2; ns(x, 2)2:poly(z, 2)2; aA:bs(x)1; aB:bs(x)1; aC:bs(x)1; aA:bs(x)2; aB:bs(x)2; aC:bs(x)2; aA:bs(x)3; aB:bs(x)3; aC:bs(x)3`, 209.6035957213048},
+	{`y ~ scale(x) + scale(z, center = FALSE) + scale(year, scale = F) + scale(x, 3, 2)`, `(Intercept); scale(x); scale(z, center = FALSE); scale(year, scale = F); scale(x, 3, 2)`, 783.6275632465687},
+	{`y ~ I(scale(x)^2) + scale(log(z)):a + scale(x, center = 5)`, `(Intercept); I(scale(x)^2); scale(x, center = 5); scale(log(z)):aA; scale(log(z)):aB; scale(log(z)):aC`, 222.6244169233391},
+	{`y ~ I(x - mean(x)) + I(z/sd(z)) + I(x > median(x)) + I(z/max(z) - min(x)) + I(z > quantile(z, 0.8))`, `(Intercept); I(x - mean(x)); I(z/sd(z)); I(x > median(x))TRUE; I(z/max(z) - min(x)); I(z > quantile(z, 0.8))TRUE`, 406.4588588826064},
+	{`y ~ cut(x, 3) + cut(z, 4, right = FALSE)`, `(Intercept); cut(x, 3)(8.67,16.3]; cut(x, 3)(16.3,24]; cut(z, 4, right = FALSE)[3,5.5); cut(z, 4, right = FALSE)[5.5,8); cut(z, 4, right = FALSE)[8,10.5)`, 223.1382454411362},
+	{`y ~ 0 + cut(x, c(1, 8, 24), include.lowest = TRUE)`, `cut(x, c(1, 8, 24), include.lowest = TRUE)[1,8]; cut(x, c(1, 8, 24), include.lowest = TRUE)(8,24]`, 76.72679460746362},
+	{`y ~ 0 + cut(x, c(1, 8, 24), include.lowest = TRUE, right = FALSE)`, `cut(x, c(1, 8, 24), include.lowest = TRUE, right = FALSE)[1,8); cut(x, c(1, 8, 24), include.lowest = TRUE, right = FALSE)[8,24]`, 77.63691482697577},
+	{`y ~ 0 + cut(x, c(-Inf, 10, Inf)) + cut(z, c(0, 5, Inf))`, `cut(x, c(-Inf, 10, Inf))(-Inf,10]; cut(x, c(-Inf, 10, Inf))(10, Inf]; cut(z, c(0, 5, Inf))(5,Inf]`, 129.6326631523936},
+	{`y ~ 0 + cut(x*1000, 3) + cut(x + 1000, 2) + cut(z/1e5, 3, dig.lab = 2) + cut(x*10, c(0, 100, 1000))`, `cut(x * 1000, 3)(977,8.67e+03]; cut(x * 1000, 3)(8.67e+03,1.63e+04]; cut(x * 1000, 3)(1.63e+04,2.4e+04]; cut(x + 1000, 2)(1.01e+03,1.02e+03]; cut(z/1e+05, 3, dig.lab = 2)(3.8e-05,7.2e-05]; cut(z/1e+05, 3, dig.lab = 2)(7.2e-05,0.00011]; cut(x * 10, c(0, 100, 1000))(100,1e+03]`, 350.6184968226633},
+	{`y ~ cut(x + 1e14, 2)`, `(Intercept); cut(x + 1e+14, 2)Range_2`, 108.139514413907},
+	{`y ~ cut(x, 3, labels = FALSE) + cut(z, c(0, 3, 7, 11), labels = c('low', "mid", "high"))`, `(Intercept); cut(x, 3, labels = FALSE); cut(z, c(0, 3, 7, 11), labels = c("low", "mid", "high"))mid; cut(z, c(0, 3, 7, 11), labels = c("low", "mid", "high"))high`, 316.1385797315532},
+	{`y ~ cut(x, quantile(x), include.lowest = TRUE, ordered_result = TRUE)`, `(Intercept); cut(x, quantile(x), include.lowest = TRUE, ordered_result = TRUE).L; cut(x, quantile(x), include.lowest = TRUE, ordered_result = TRUE).Q; cut(x, quantile(x), include.lowest = TRUE, ordered_result = TRUE).C`, 66.18504323507521},
+	{`y ~ cut(x, c(0, 5, 5.5, 30, 40))`, `(Intercept); cut(x, c(0, 5, 5.5, 30, 40))(5.5,30]`, 130.7286241015701},
+	{`y ~ relevel(a, "C") + relevel(factor(year), ref = "65") + relevel(b, 2)`, `(Intercept); relevel(a, "C")A; relevel(a, "C")B; relevel(factor(year), ref = "65")60; relevel(factor(year), ref = "65")70; relevel(b, 2)u`, 261.371585306489},
+	{`y ~ interaction(a, b)`, `(Intercept); interaction(a, b)B.u; interaction(a, b)C.u; interaction(a, b)A.v; interaction(a, b)B.v; interaction(a, b)C.v`, 156.576112680834},
+	{`y ~ interaction(b, year, c, sep = "_", lex.order = TRUE)`, `(Intercept); interaction(b, year, c, sep = "_", lex.order = TRUE)u_65_p; interaction(b, year, c, sep = "_", lex.order = TRUE)u_65_q; interaction(b, year, c, sep = "_", lex.order = TRUE)u_70_p; interaction(b, year, c, sep = "_", lex.order = TRUE)u_70_q; interaction(b, year, c, sep = "_", lex.order = TRUE)v_60_p; interaction(b, year, c, sep = "_", lex.order = TRUE)v_60_q; interaction(b, year, c, sep = "_", lex.order = TRUE)v_65_p; interaction(b, year, c, sep = "_", lex.order = TRUE)v_65_q; interaction(b, year, c, sep = "_", lex.order = TRUE)v_70_p`, 176.1723699857583},
+	{`y ~ as.numeric(interaction(c, year, drop = TRUE)) + as.numeric(interaction(c, x > 20, drop = TRUE))`, `(Intercept); as.numeric(interaction(c, year, drop = TRUE)); as.numeric(interaction(c, x > 20, drop = TRUE))`, 496.1921200231271},
+	{`y ~ factor(a, levels = c("C", "D", "A", "B")) + factor(year, c(70, 60, 65), c("late", "early", "mid"))`, `(Intercept); factor(a, levels = c("C", "D", "A", "B"))A; factor(a, levels = c("C", "D", "A", "B"))B; factor(year, c(70, 60, 65), c("late", "early", "mid"))early; factor(year, c(70, 60, 65), c("late", "early", "mid"))mid`, 212.8831441210677},
+	{`y ~ factor(a, labels = c("one", "two", "one")) + factor(y, levels = 4:0)`, `(Intercept); factor(a, labels = c("one", "two", "one"))two; factor(y, levels = 4:0)3; factor(y, levels = 4:0)2; factor(y, levels = 4:0)1; factor(y, levels = 4:0)0`, 185.729108416367},
+	{`y ~ ordered(a)*b + ordered(year, levels = c(70, 60, 65))`, `(Intercept); ordered(a).L; ordered(a).Q; bv; ordered(year, levels = c(70, 60, 65)).L; ordered(year, levels = c(70, 60, 65)).Q; ordered(a).L:bv; ordered(a).Q:bv`, 119.9735848632252},
+	{`y ~ 0 + ordered(a) + as.ordered(z) + factor(b, ordered = TRUE)`, `ordered(a)A; ordered(a)B; ordered(a)C; as.ordered(z).L; as.ordered(z).Q; as.ordered(z).C; as.ordered(z)^4; as.ordered(z)^5; as.ordered(z)^6; as.ordered(z)^7; as.ordered(z)^8; as.ordered(z)^9; as.ordered(z)^10; factor(b, ordered = TRUE).L`, 82.14251006972967},
+	{`y ~ as.numeric(a) + as.numeric(factor(year)) + as.numeric(x > 3) + as.numeric(flag) + as.numeric(z)`, `(Intercept); as.numeric(a); as.numeric(factor(year)); as.numeric(x > 3); as.numeric(flag); as.numeric(z)`, 1316.302342535628},
+	{`y ~ pmin(x, 10) + pmax(x, z, 5) + log(x, 3) + log(z, base = 10) + log2(x)`, `(Intercept); pmin(x, 10); pmax(x, z, 5); log(x, 3); log(z, base = 10); log2(x)`, 3139.343043386342},
+	{`y ~ flag*x + I(flag*z) + I(!flag)`, `(Intercept); flagTRUE; x; I(flag * z); I(!flag)TRUE; flagTRUE:x`, 2272.231705337897},
+	{`y ~ 0 + flag + factor(flag) + I(flag == TRUE) + I(flag & x > 10)`, `flagFALSE; flagTRUE; factor(flag)TRUE; I(flag == TRUE)TRUE; I(flag & x > 10)TRUE`, 136.6571385607925},
+	{`y ~ I(a == "B") + I("u" != b) + I(x > 5 & z < 6 | a == 'C') + I(!x > 5 & b == "v")`, `(Intercept); I(a == "B")TRUE; I("u" != b)TRUE; I(x > 5 & z < 6 | a == "C")TRUE; I(!x > 5 & b == "v")TRUE`, 232.4429940869399},
+	{`y ~ I(a %in% c("A", "C")) + I(x %in% 3:7) + I(!(year %in% c(60, 70))) + I(factor(year) == 65)`, `(Intercept); I(a %in% c("A", "C"))TRUE; I(x %in% 3:7)TRUE; I(!(year %in% c(60, 70)))TRUE; I(factor(year) == 65)TRUE`, 215.5711878298724},
+	{`y ~ I(ordered(a) >= "B") + I(x*(a == "B")) + ifelse(b == "u", x, 0) + ifelse(flag, x > 9, z > 3)`, `(Intercept); I(ordered(a) >= "B")TRUE; I(x * (a == "B")); ifelse(b == "u", x, 0); ifelse(flag, x > 9, z > 3)TRUE`, 1396.945513568492},
+	{`y ~ (x > 3 & x < 9) + I(a == relevel(a, "C") & x > 2)`, `(Intercept); x > 3 & x < 9TRUE; I(a == relevel(a, "C") & x > 2)TRUE`, 168.9754492723666},
+	{`y ~ is.na(gap) + ifelse(is.na(gap), 0, gap)`, `(Intercept); is.na(gap)TRUE; ifelse(is.na(gap), 0, gap)`, 380.4977899757018},
+	{`y ~ x:strata(a) + z:strata(year)`, `(Intercept); x:strata(a)A; x:strata(a)B; x:strata(a)C; z:strata(year)year=60; z:strata(year)year=65; z:strata(year)year=70`, 2260.218589649527},
 }

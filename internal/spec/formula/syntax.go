@@ -69,7 +69,7 @@ func (s *syntax) isShortSwitch() bool {
 	return s.isName() && (s.token.Text == "T" || s.token.Text == "F") && slices.Contains(switches, s.label)
 }
 
-var switches = []string{"raw", "simple", "intercept", "center", "scale", "right", "include.lowest", "ordered", "ordered_result", "labels", "drop", "lex.order", "na.rm"}
+var switches = []string{"raw", "simple", "intercept", "center", "scale", "right", "include.lowest", "ordered", "ordered_result", "labels", "drop", "lex.order", "na.rm", "fx"}
 
 // number returns the value of a literal, and NaN for anything else.
 func (s *syntax) number() float64 {

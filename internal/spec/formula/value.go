@@ -41,7 +41,7 @@ func pending(s *syntax) value { return value{expr: expr.Var(s.String())} }
 func (c *coder) termValue(s *syntax) value {
 	switch {
 	case s.calls("s"):
-		return c.apply(s, "x ... k bs sp by fx m", (*coder).smooth)
+		return c.apply(s, "x ... k bs sp fx by", (*coder).smooth)
 	case s.calls("strata"):
 		return c.strata(s)
 	}
@@ -87,8 +87,11 @@ func (c *coder) column(name string) value {
 	x.kind = number
 	if labels := c.read(c.data.Column, name).levels; labels != nil {
 		x.kind = factor
-		for code, label := range labels {
-			x.levels = append(x.levels, level{label, float64(code)})
+		x.levels = counted(labels)
+	}
+	if x.isTruth() && len(x.levels) == 2 {
+		for i, l := range x.levels {
+			x.levels[i].label = truthLabel(truths[l.label])
 		}
 	}
 	return x
