@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/autoinfl/autoinfl/internal/input/stored"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/numeric/memory"
@@ -183,10 +184,10 @@ func (f *frame) Whole(name string) (values []float64, levels []string, err error
 	return column.Values(), column.Levels(), nil
 }
 
-// numbers returns a column that is not text.
+// numbers returns a column that is not text. TRUE and FALSE are 1 and 0.
 func (f *frame) numbers(name string) ([]float64, error) {
 	values, levels, err := f.Column(name)
-	if levels != nil && err == nil {
+	if stored.IsText(levels) && err == nil {
 		return nil, fmt.Errorf("column %q holds text, such as %q, where numbers are needed", name, levels[int(values[0])])
 	}
 	return values, err

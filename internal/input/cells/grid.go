@@ -45,8 +45,10 @@ func NewGrid(s *Settings, layout *Layout, marks Marks, expected int) *Grid {
 // Refuse makes asking for a column an error.
 func (g *Grid) Refuse(column int, err error) { g.faults[column] = err }
 
-// Remark gives a warning to whoever uses a column.
-func (g *Grid) Remark(column int, w stored.Warning) { g.remarks[column] = append(g.remarks[column], w) }
+// Remark gives warnings to whoever uses a column.
+func (g *Grid) Remark(column int, warnings ...stored.Warning) {
+	g.remarks[column] = append(g.remarks[column], warnings...)
+}
 
 // Declaration is how firmly a file calls a column text.
 type Declaration int

@@ -35,7 +35,7 @@ func randomPlain(r *rand.Rand, most int) string {
 
 func TestScanPlainHasTheBitsOfStrconv(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	texts := []string{"-0", "-0.0", ".5", "9007199254740993.0", "0.9007199254740993", "18446744073709551616.5", "4.9e-324", "1.7976931348623157e308"}
+	texts := []string{"-0", "-0.0", ".5", "900719925474099.3", "0.9007199254740993", "184467440737095.516165", "4.9e-324", "1.7976931348623157e308"}
 	for range 50_000 {
 		texts = append(texts, randomPlain(r, 4), randomPlain(r, 10), randomPlain(r, 24),
 			strconv.FormatFloat(r.NormFloat64()*math.Pow10(r.IntN(600)-300), 'e', r.IntN(20)-1, 64))
@@ -52,7 +52,7 @@ func TestScanPlainHasTheBitsOfStrconv(t *testing.T) {
 }
 
 func TestScanPlainLeavesWhatMayBeALabel(t *testing.T) {
-	for _, text := range []string{"", "-", ".", "007", "+5", "2E10", "1234567890123456", "1.", "1e", "1.0e999", "0x10", "1_000", "Inf"} {
+	for _, text := range []string{"", "-", ".", "007", "+5", "2E10", "1234567890123456", "9007199254740993.0", "1.", "1e", "1.0e999", "0x10", "1_000", "Inf"} {
 		_, size, _ := ScanPlain([]byte(text), '.')
 		assert.True(t, size == 0 || size < len(text), text)
 	}

@@ -27,7 +27,7 @@ func logicalType(t parquet.Type) format.LogicalTypeValue {
 
 func isText(t parquet.Type) bool {
 	switch logicalType(t).(type) {
-	case *format.StringType, *format.EnumType, nil:
+	case *format.StringType, *format.EnumType, *format.JsonType, nil:
 		return t.Kind() == parquet.ByteArray
 	}
 	return false

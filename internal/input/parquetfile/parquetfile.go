@@ -55,9 +55,9 @@ func Read(ctx context.Context, source *io.SectionReader, settings *cells.Setting
 		return nil, err
 	}
 	leaves := slices.DeleteFunc(slices.Clone(file.Metadata().Schema), func(e format.SchemaElement) bool { return !e.Type.Valid })
-	faults := make([]error, len(columns))
+	levels, faults := make([][]string, len(columns)), make([]error, len(columns))
 	err = parallel.Run(ctx, len(columns), func(_, j int) error {
-		faults[j] = readColumn(ctx, source, file, columns[j], leaves, part, j)
+		levels[j], faults[j] = readColumn(ctx, source, file, columns[j], leaves, part, j)
 		return ctx.Err()
 	})
 	if err != nil {
@@ -69,6 +69,11 @@ func Read(ctx context.Context, source *io.SectionReader, settings *cells.Setting
 			grid.Refuse(j, fmt.Errorf("column %s: %w", cells.Quote(column.Name()), faults[j]))
 		case isText(column.Type()):
 			grid.Declare(j, cells.Text)
+		}
+	}
+	for _, j := range categoricalColumns(file) {
+		if name := layout.Names[j]; settings.Levels[name] == nil {
+			grid.Remark(j, orderWarnings(name, levels[j])...)
 		}
 	}
 	if layout.RowNames >= 0 && faults[layout.RowNames] != nil {
@@ -136,13 +141,14 @@ func checkSize(file *parquet.File, columns int) (int, error) {
 	return int(rows), nil
 }
 
-// readColumn fills a column of the part. Leaves describes the file's columns at every depth.
+// readColumn fills a column of the part, and returns its levels as its dictionary orders them. Leaves
+// describes the file's columns at every depth.
 func readColumn(ctx context.Context, source *io.SectionReader, file *parquet.File, column *parquet.Column,
 	leaves []format.SchemaElement, part *cells.Part, index int,
-) (err error) {
+) (levels []string, err error) {
 	defer recoverDamage(&err)
 	if !column.Leaf() || column.Repeated() {
-		return errNotFlat
+		return nil, errNotFlat
 	}
 	element := &leaves[column.Index()]
 	r := &columnReader{
@@ -150,7 +156,7 @@ func readColumn(ctx context.Context, source *io.SectionReader, file *parquet.Fil
 		part: part, index: index, text: make([]byte, 0, 64),
 	}
 	if r.convert == nil {
-		return errNotFlat
+		return nil, errNotFlat
 	}
 	for _, group := range file.Metadata().RowGroups {
 		if group.NumRows <= 0 {
@@ -158,10 +164,13 @@ func readColumn(ctx context.Context, source *io.SectionReader, file *parquet.Fil
 		}
 		err := r.readChunk(ctx, source, &group.Columns[column.Index()], int(group.NumRows))
 		if errors.As(err, new(unsupportedError)) || errors.As(err, new(sizeError)) {
-			return err
+			return nil, err
 		} else if err != nil {
-			return damaged(err)
+			return nil, damaged(err)
+		}
+		if inGroup := r.levelsInUse(); len(inGroup) > len(levels) {
+			levels = inGroup
 		}
 	}
-	return nil
+	return levels, nil
 }
