@@ -14,11 +14,14 @@
 //	abs pos min max ifelse(condition, x, y) hypot(x, y)
 //	and(x, y) or(x, y) isna(x), for which NaN is R's NA
 //	sin cos tan atan sinh cosh tanh sech asinh logcosh
-//	erf erfc normcdf lognormcdf studentcdf(df, x)
+//	erf erfc normcdf lognormcdf studentcdf(df, x) logstudentcdf(df, x) cauchycdf logcauchycdf
+//	logcloglog(x) = log(1 - exp(-exp(x)))
 //	lgamma digamma trigamma polygamma(n, x) lbeta(a, b) gammainc(a, x) betainc(a, b, x)
+//	loggammainc(a, x) logbetainc(a, b, x)   loggammaincc(a, x) = log(1 - gammainc(a, x))
 //
 // Derivatives also use dlogistic(x), and dlognormcdf(n, x), dlbeta(n, a, b), dgammainc(n, a, x) and
 // dbetainc(n, m, a, b, x), whose leading arguments count derivatives in the arguments that follow.
+// So do those of dloggammalower and the other log tails.
 // Splines use past(x, knot), which is x >= knot where the pieces join smoothly.
 //
 // # Simplification

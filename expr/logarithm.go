@@ -40,6 +40,25 @@ func simplifyLog1p(x Expr) Expr {
 	return Expr{}
 }
 
+func simplifyLog1mExp(x Expr) Expr {
+	if c, rest := splitFactor(x); c < 0 && rest.is(op.Exp) {
+		return Call(op.LogCLogLog, rest.arg(0).Add(Log(Const(-c))))
+	}
+	return Expr{}
+}
+
+func simplifyLogAddExp(x, y Expr) Expr {
+	switch {
+	case x.equals(math.Inf(-1)):
+		return y
+	case y.equals(math.Inf(-1)):
+		return x
+	case x.equals(0) || y.equals(0):
+		return Call(op.Softplus, x.Add(y))
+	}
+	return Expr{}
+}
+
 // exactLog returns the logarithm of an e that is positive by its form.
 func exactLog(e Expr) (Expr, bool) { return logOfPeeled(peel(e)) }
 
@@ -74,6 +93,8 @@ func (p *peeler) peel(e Expr) (rest, exponent Expr) {
 		return Const(0.25), scaled(-2, Call(op.LogCosh, scaled(0.5, x)))
 	case op.NormCDF:
 		return one, Call(op.LogNormCDF, x)
+	case op.CauchyCDF:
+		return one, Call(op.LogCauchyCDF, x)
 	case op.Erfc:
 		return Const(2), Call(op.LogNormCDF, scaled(-math.Sqrt2, x))
 	case op.Cosh:

@@ -147,7 +147,7 @@ func (p *printer) node(e Expr) {
 }
 
 func (p *printer) form(row *op.Row) string {
-	args := "#1, #2, #3, #4, #5"[:4*row.Arity()-2]
+	args := "#1, #2, #3, #4, #5, #6"[:4*row.Arity()-2]
 	switch {
 	case p.latex && row.LaTeX != "":
 		return row.LaTeX

@@ -32,10 +32,10 @@ func simplify(name string, args []Expr) Expr {
 		if x.is(op.Exp) {
 			return x.Pow(Const(0.5))
 		}
+	case op.Log1mExp:
+		return simplifyLog1mExp(x)
 	case op.LogAddExp:
-		if x.equals(0) || args[1].equals(0) {
-			return Call(op.Softplus, x.Add(args[1]))
-		}
+		return simplifyLogAddExp(x, args[1])
 	case op.DLogistic, op.Sech, op.Abs: // even functions
 		if x.is(op.Neg) {
 			return Call(name, x.arg(0))
@@ -149,7 +149,7 @@ func oneFrom(e Expr, sign float64) Expr {
 	case sign > 0:
 	case e.is(op.Exp):
 		return Call(op.Expm1, x).Neg()
-	case e.is(op.Logistic) || e.is(op.NormCDF):
+	case e.is(op.Logistic) || e.is(op.NormCDF) || e.is(op.CauchyCDF):
 		return Call(e.Op(), x.Neg())
 	}
 	return Expr{}

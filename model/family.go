@@ -47,6 +47,13 @@ type Family struct {
 	DrawWith func(random *rand.Rand, value func(name string) float64) float64
 }
 
+// fix puts a number for a variable in the density and the distribution functions.
+func (f *Family) fix(name string, value float64) {
+	for _, e := range []*expr.Expr{&f.LogPDF, &f.CDF, &f.LogCDF, &f.LogSurvival} {
+		*e = e.With(name, expr.Const(value))
+	}
+}
+
 // With a small shape a draw can round to an end of the range, which is outside the support.
 const smallestDraw = 0x1p-1022
 
@@ -70,25 +77,32 @@ func StudentT(df float64) Family {
 	if !(df > 0 && df <= math.MaxFloat64) {
 		panic(fmt.Sprintf("model: %v degrees of freedom", df))
 	}
-	with := func(text string) expr.Expr { return expr.MustParse(text).With("df", expr.Const(df)) }
-	return Family{
-		Name:   fmt.Sprintf("student-t (%g df)", df),
-		LogPDF: with(studentLogPDF),
-		CDF:    expr.Call("studentcdf", expr.Const(df), expr.MustParse("(y - mu)/sqrt(phi)")),
-		Moment: with("(y - mu)^2*df/(df + 4)"),
-		Draw:   func(random *rand.Rand, mu, phi float64) float64 { return drawStudent(random, mu, phi, df) },
-	}
+	family := StudentTEstimated()
+	family.fix("df", df)
+	family.Name, family.Params, family.DrawWith = fmt.Sprintf("student-t (%g df)", df), nil, nil
+	family.LogPDF = expr.MustParse(studentLogPDF).With("df", expr.Const(df))
+	family.CDF = expr.Call("studentcdf", expr.Const(df), expr.MustParse("(y - mu)/sqrt(phi)"))
+	family.Moment = expr.MustParse("(y - mu)^2*df/(df + 4)").With("df", expr.Const(df))
+	family.Draw = func(random *rand.Rand, mu, phi float64) float64 { return drawStudent(random, mu, phi, df) }
+	return family
 }
 
 // StudentTEstimated returns the t family whose degrees of freedom are the parameter "df". Its
-// dispersion is the squared scale.
+// dispersion is the squared scale, and its limit as df grows is [Gaussian].
 func StudentTEstimated() Family {
+	// At a large df the usual form's derivatives in df cancel. In this one the slopes at 1 + x are
+	// log1p(x)/x and (log1p(x) − x)/x².
+	const nearNormal = "-(log(2*pi) + log(phi))/2 - (1 + 1/df)/2*(y - mu)^2/phi*slope_log(0, 0, 1, 1 + (y - mu)^2/phi/df)" +
+		" + slope_log(1, 0, 1, 1 + 1/df)/df/2 + (stirlerr(0, df/2 + 0.5) - stirlerr(0, df/2))"
+	logCDF := expr.MustParse("logstudentcdf(df, (y - mu)/sqrt(phi))")
 	return Family{
-		Name:   "student-t",
-		LogPDF: expr.MustParse(studentLogPDF),
-		CDF:    expr.MustParse("ifelse(y < mu, 0, 1) + ifelse(y < mu, 0.5, -0.5)*betainc(df/2, 0.5, df/(df + (y - mu)^2/phi))"),
-		Moment: expr.MustParse("(y - mu)^2/2"),
-		Params: []Param{Param{Name: "df", Start: 4}.Positive()},
+		Name:        "student-t",
+		LogPDF:      expr.Call("either", expr.MustParse("1e4 - df"), expr.MustParse(studentLogPDF), expr.MustParse(nearNormal)),
+		CDF:         expr.Exp(logCDF),
+		Moment:      expr.MustParse("(y - mu)^2/2"),
+		Params:      []Param{Param{Name: "df", Start: 4}.Positive()},
+		LogCDF:      logCDF,
+		LogSurvival: expr.MustParse("logstudentcdf(df, (mu - y)/sqrt(phi))"),
 		DrawWith: func(random *rand.Rand, value func(string) float64) float64 {
 			return drawStudent(random, value("mu"), value("phi"), value("df"))
 		},
@@ -134,8 +148,10 @@ func Gamma() Family {
 			"(log(y) - log(mu) - y/mu - log(phi))/phi - lgamma(1/phi)",
 			"(log(y) - log(mu) - expm1(log(y) - log(mu)))/phi - (log(2*pi) + log(phi))/2 - stirlerr(0, 1/phi)",
 		).Sub(expr.MustParse("log(y)")),
-		CDF:    expr.MustParse("gammainc(1/phi, y/mu/phi)"),
-		Moment: expr.MustParse("2*(y/mu - 1 - log(y/mu))"),
+		CDF:         expr.MustParse("gammainc(1/phi, y/mu/phi)"),
+		LogCDF:      expr.MustParse("dloggammalower(0, 0, 1/phi, log(y) - log(mu))"),
+		LogSurvival: expr.MustParse("dloggammaupper(0, 0, 1/phi, log(y) - log(mu))"),
+		Moment:      expr.MustParse("2*(y/mu - 1 - log(y/mu))"),
 		Draw: func(random *rand.Rand, mu, phi float64) float64 {
 			return max(variate.Gamma(random, 1/phi)*phi*mu, smallestDraw)
 		},
@@ -172,8 +188,10 @@ func Beta() Family {
 				" + (log(mu) + log(1 - mu) - log(2*pi) - log(phi))/2 - log(y) - log(1 - y)"+
 				" + stirlerr(0, 1/phi) - stirlerr(0, mu/phi) - stirlerr(0, (1 - mu)/phi)",
 		),
-		CDF:    expr.MustParse("betainc(mu/phi, (1 - mu)/phi, y)"),
-		Moment: expr.MustParse("min((y - mu)^2/(mu*(1 - mu)), 10)"),
+		CDF:         expr.MustParse("betainc(mu/phi, (1 - mu)/phi, y)"),
+		LogCDF:      expr.MustParse("logbetainc(mu/phi, (1 - mu)/phi, y)"),
+		LogSurvival: expr.MustParse("dlogbetalower(0, 0, 0, (1 - mu)/phi, mu/phi, log(1 - y) - log(y))"),
+		Moment:      expr.MustParse("min((y - mu)^2/(mu*(1 - mu)), 10)"),
 		Draw: func(random *rand.Rand, mu, phi float64) float64 {
 			return min(max(variate.Beta(random, mu/phi, (1-mu)/phi), smallestDraw), 1-0x1p-53)
 		},
@@ -182,27 +200,38 @@ func Beta() Family {
 
 // InverseGaussian returns the family with variance φμ³, with R's default link, 1/μ².
 func InverseGaussian() Family {
-	const logCDF = "logaddexp(lognormcdf((y/mu - 1)/sqrt(phi*y)), 2/(phi*mu) + lognormcdf(-(y/mu + 1)/sqrt(phi*y)))"
+	// The CDF is quicker than the tails, but its complement and its derivatives cancel far out.
 	return Family{
-		Name:    "inverse-gaussian",
-		Support: Positive,
-		Link:    InverseSquared(),
-		LogPDF:  expr.MustParse("-(log(2*pi) + log(phi) + 3*log(y))/2 - (y/mu - 1)^2/y/phi/2"),
-		CDF:     expr.Exp(expr.MustParse(logCDF)),
-		Moment:  expr.MustParse("(y/mu - 1)^2/y"),
-		Draw:    variate.InverseGaussian,
+		Name:        "inverse-gaussian",
+		Support:     Positive,
+		Link:        InverseSquared(),
+		LogPDF:      expr.MustParse("-(log(2*pi) + log(phi) + 3*log(y))/2 - (y/mu - 1)^2/y/phi/2"),
+		CDF:         expr.MustParse("normcdf((y/mu - 1)/sqrt(phi*y)) + exp(2/(phi*mu) + lognormcdf(-(y/mu + 1)/sqrt(phi*y)))"),
+		LogCDF:      expr.MustParse("dloginvgausslower(0, 0, 1/(phi*mu), log(y) - log(mu))"),
+		LogSurvival: expr.MustParse("dloginvgaussupper(0, 0, 1/(phi*mu), log(y) - log(mu))"),
+		Moment:      expr.MustParse("(y/mu - 1)^2/y"),
+		Draw:        variate.InverseGaussian,
 	}
 }
 
 // BetaBinomial returns the family of successes in trials whose chance has the law [Beta]. Its
 // dispersion is 1/precision, and its limit at 0 is the binomial.
 func BetaBinomial() Family {
+	// This is Σ log(1 + jt) over j < count, by Stirling's formula as in NegativeBinomial. It vanishes with t.
+	excess := func(t, count string) string {
+		return fmt.Sprintf("(%[1]s*%[2]s^2*slope_log(1, 0, 1, 1 + %[2]s*%[1]s) + (%[2]s - 0.5)*log1p(%[2]s*%[1]s)"+
+			" + (stirlerr(0, %[2]s + 1/%[1]s) - stirlerr(0, 1/%[1]s)))", t, count)
+	}
 	return Family{
 		Name:    "beta-binomial",
 		Support: Binary,
-		LogPDF: expr.MustParse("lgamma(trials + 1) - lgamma(y + 1) - lgamma(trials - y + 1)" +
-			" + lrising(0, mu/phi, y) + lrising(0, (1 - mu)/phi, trials - y) - lrising(0, 1/phi, trials)"),
-		Moment: expr.MustParse("0.02 + (y/max(trials, 1) - mu)^2"),
+		LogPDF: byDispersion(1e-3,
+			"(lgamma(y + mu/phi) - lgamma(mu/phi)) + (lgamma(trials - y + (1 - mu)/phi) - lgamma((1 - mu)/phi))"+
+				" - (lgamma(trials + 1/phi) - lgamma(1/phi))",
+			"y*log(mu) + (trials - y)*log(1 - mu)"+
+				" + ("+excess("(phi/mu)", "y")+" + "+excess("(phi/(1 - mu))", "(trials - y)")+" - "+excess("phi", "trials")+")",
+		).Add(expr.MustParse("lgamma(trials + 1) - lgamma(y + 1) - lgamma(trials - y + 1)")),
+		Moment: expr.MustParse("0.01 + min((y/max(trials, 1) - mu)^2/(mu*(1 - mu)), 10)/2"),
 		DrawWith: func(random *rand.Rand, value func(string) float64) float64 {
 			mu, phi := value("mu"), value("phi")
 			return variate.Binomial(random, value("trials"), variate.Beta(random, mu/phi, (1-mu)/phi))

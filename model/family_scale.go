@@ -39,7 +39,7 @@ var (
 	smallestExtreme = errorLaw{
 		logPDF:      "e - exp(e)",
 		cdf:         "-expm1(-exp(e))",
-		logCDF:      "log1mexp(-exp(e))",
+		logCDF:      "logcloglog(e)",
 		logSurvival: "-exp(e)",
 		variance:    math.Pi * math.Pi / 6,
 		meanOfExp:   "exp(lgamma(1 + sigma))",
@@ -93,9 +93,7 @@ func LogLogistic() Family { return logistic.failureTime("loglogistic") }
 // Exponential returns the [Weibull] family with σ = 1, so that μ is the mean. It has no dispersion.
 func Exponential() Family {
 	family := Weibull()
-	for _, e := range []*expr.Expr{&family.LogPDF, &family.CDF, &family.LogCDF, &family.LogSurvival} {
-		*e = e.With("phi", expr.Const(1))
-	}
+	family.fix("phi", 1)
 	family.Name, family.Mean, family.Moment = "exponential", expr.Expr{}, expr.Expr{}
 	family.Draw = func(random *rand.Rand, mu, _ float64) float64 { return max(mu*random.ExpFloat64(), smallestDraw) }
 	return family

@@ -94,7 +94,7 @@ func TestFamiliesFitAndSimulate(t *testing.T) {
 }
 
 func TestLinksInvertTheirMeans(t *testing.T) {
-	for _, link := range []model.Link{model.Identity(), model.Log(), model.Inverse(), model.Logit(), model.Probit(), model.CLogLog()} {
+	for _, link := range model.Links() {
 		for _, mean := range []float64{1e-9, 0.3, 0.999} {
 			got, err := link.Mean(expr.Const(link.Predictor(mean))).Eval(nil)
 			require.NoError(t, err)

@@ -57,7 +57,7 @@ func LogLog() Link {
 
 // Cauchit returns the link μ = ½ + arctan(η)/π.
 func Cauchit() Link {
-	return link("cauchit", "0.5 + atan(eta)/pi", func(mean float64) float64 {
+	return link("cauchit", "cauchycdf(eta)", func(mean float64) float64 {
 		if mean < 0 || mean > 1 {
 			return math.NaN()
 		}

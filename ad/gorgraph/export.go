@@ -112,6 +112,8 @@ func (b *builder) spell(name string, x, y *gorgonia.Node) *gorgonia.Node {
 		return two(op.Mul, one(op.Logistic, x), one(op.Logistic, one(op.Neg, x)))
 	case op.Log1mExp:
 		return one(op.Log, one(op.Neg, one(op.Expm1, x)))
+	case op.LogCLogLog:
+		return one(op.Log1mExp, one(op.Neg, one(op.Exp, x)))
 	case op.LogAddExp:
 		return two(op.Add, y, one(op.Softplus, two(op.Sub, x, y)))
 	case "max":

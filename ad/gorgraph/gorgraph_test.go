@@ -93,6 +93,8 @@ func TestImportRefusals(t *testing.T) {
 var notExported = []string{
 	op.IfElse, "atan", op.Erf, op.Erfc, op.NormCDF, op.LogNormCDF, "dlognormcdf", "studentcdf",
 	"lgamma", "digamma", "trigamma", "polygamma", "lbeta", "dlbeta", "dgammainc", "dbetainc",
+	op.CauchyCDF, op.LogCauchyCDF, "dloggammalower", "dloggammaupper", "dloginvgausslower", "dloginvgaussupper",
+	"dlogstudentlower", "dlogbetalower",
 }
 
 func TestEveryOperationIsExportedOrNamed(t *testing.T) {

@@ -47,6 +47,16 @@ func Softplus(x float64) float64 {
 	return max(x, 0) + math.Log1p(math.Exp(-math.Abs(x)))
 }
 
+// LogCosh returns log cosh x.
+func LogCosh(x float64) float64 {
+	x = math.Abs(x)
+	if x > 1 {
+		return x - math.Ln2 + math.Log1p(math.Exp(-2*x))
+	}
+	half := math.Sinh(x / 2)
+	return math.Log1p(2 * half * half)
+}
+
 func checkOrder(n int) {
 	if n < 0 {
 		panic("special: negative order of differentiation")

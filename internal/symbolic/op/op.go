@@ -13,7 +13,7 @@ import (
 const Undefined = "expr: use of an undefined expression"
 
 // MaxArgs is the largest number of arguments of an operation.
-const MaxArgs = 5
+const MaxArgs = 6
 
 // Args are the values of an operation's arguments.
 type Args [MaxArgs]float64
@@ -58,6 +58,11 @@ const (
 	Lgamma     = "lgamma"
 	Lbeta      = "lbeta"
 	LogRising  = "lrising"
+
+	CauchyCDF    = "cauchycdf"
+	LogCauchyCDF = "logcauchycdf"
+	// LogCLogLog is log(1 − exp(−eˣ)), the logarithm of the mean under the cloglog link.
+	LogCLogLog = "logcloglog"
 
 	// Slope, before the name of a function, names its divided difference.
 	Slope = "slope_"

@@ -10,7 +10,7 @@ import (
 )
 
 // Table lists every operation. It is closed under differentiation.
-var Table = append(slopes(), []Row{
+var Table = slices.Concat(slopes(), tails, []Row{
 	{Name: Add, Params: "xy", Binds: Sum, Value: func(a Args) float64 { return a[0] + a[1] }, Differential: "dx + dy", Binary: kernel.Add, LaTeX: "#1 + #2"},
 	{Name: Sub, Params: "xy", Binds: Sum, Value: func(a Args) float64 { return a[0] - a[1] }, Differential: "dx - dy", Binary: kernel.Sub, LaTeX: "#1 - #2"},
 	{Name: Mul, Params: "xy", Binds: Product, Value: func(a Args) float64 { return a[0] * a[1] }, Differential: "dx*y + x*dy", Binary: kernel.Mul, LaTeX: `#1 \cdot #2`},
@@ -50,7 +50,8 @@ var Table = append(slopes(), []Row{
 	{Name: DLogistic, Params: "x", Value: unary(logisticSlope), Differential: "-f*tanh(x/2)*dx", LaTeX: `\operatorname{logistic}'\left(#1\right)`},
 	{Name: Softplus, Params: "x", Value: unary(special.Softplus), Differential: "logistic(x)*dx"},
 	{Name: Log1mExp, Params: "x", Value: unary(log1mExp), Differential: "exp(x)/expm1(x)*dx", LaTeX: `\log\left(1 - e^{#1}\right)`},
-	{Name: LogAddExp, Params: "xy", Value: logAddExp, Differential: "logistic(x - y)*dx + logistic(y - x)*dy", LaTeX: `\log\left(e^{#1} + e^{#2}\right)`},
+	// A term with no weight is left out, as its own derivative may not be finite.
+	{Name: LogAddExp, Params: "xy", Value: logAddExp, Differential: "ifelse(logistic(x - y), ifelse(logistic(y - x), logistic(x - y)*dx + logistic(y - x)*dy, dx), dy)", LaTeX: `\log\left(e^{#1} + e^{#2}\right)`},
 	{Name: "hypot", Params: "xy", Value: func(a Args) float64 { return math.Hypot(a[0], a[1]) }, Differential: "x/f*dx + y/f*dy"},
 
 	{Name: "sin", Params: "x", Value: unary(math.Sin), Differential: "cos(x)*dx", LaTeX: `\sin\left(#1\right)`},
@@ -62,7 +63,7 @@ var Table = append(slopes(), []Row{
 	// 1 − tanh² would cancel in the tails, and 1/cosh² would overflow at the next order.
 	{Name: Tanh, Params: "x", Value: unary(math.Tanh), Differential: "sech(x)^2*dx", LaTeX: `\tanh\left(#1\right)`},
 	{Name: Sech, Params: "x", Value: unary(sech), Differential: "-f*tanh(x)*dx"},
-	{Name: LogCosh, Params: "x", Value: unary(logCosh), Differential: "tanh(x)*dx", LaTeX: `\log\cosh\left(#1\right)`},
+	{Name: LogCosh, Params: "x", Value: unary(special.LogCosh), Differential: "tanh(x)*dx", LaTeX: `\log\cosh\left(#1\right)`},
 	{Name: "asinh", Params: "x", Value: unary(math.Asinh), Differential: "dx/hypot(1, x)"},
 
 	{Name: Erf, Params: "x", Value: unary(math.Erf), Differential: "2/sqrt(pi)*exp(-x^2)*dx"},
@@ -84,7 +85,7 @@ var Table = append(slopes(), []Row{
 	{Name: "dgammainc", Params: "nax", Fixed: 1, Orders: []string{"na"}, Value: func(a Args) float64 { return special.GammaInc(int(a[0]), a[1], a[2]) }, Differential: "exp((a - 1)*log(x) - x - lgamma(a))*dx"},
 	{Name: "betainc", Params: "abx", Means: "dbetainc(0, 0, a, b, x)"},
 	{Name: "dbetainc", Params: "nmabx", Fixed: 2, Orders: []string{"na", "mb"}, Value: func(a Args) float64 { return special.BetaInc(int(a[0]), int(a[1]), a[2], a[3], a[4]) }, Differential: "exp((a - 1)*log(x) + (b - 1)*log1p(-x) - lbeta(a, b))*dx"},
-}...)
+})
 
 // slopes returns the divided differences, through which a quotient passes a removable zero.
 func slopes() (rows []Row) {

@@ -26,14 +26,6 @@ func logisticSlope(x float64) float64 {
 	return e / ((1 + e) * (1 + e))
 }
 
-func logCosh(x float64) float64 {
-	if x = math.Abs(x); x > 1 {
-		return x - math.Ln2 + math.Log1p(math.Exp(-2*x))
-	}
-	half := math.Sinh(x / 2)
-	return math.Log1p(2 * half * half)
-}
-
 // log1mExp returns log(1 − eˣ).
 func log1mExp(x float64) float64 {
 	if x > -math.Ln2 {

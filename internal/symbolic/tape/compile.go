@@ -140,9 +140,10 @@ func (c *compiler) lower(e expr.Expr, ids map[expr.Expr]int) int {
 		negative := c.emit(op.Div, m, c.emit(op.Add, two, m))
 		return c.emit(op.IfElse, c.emit("<", x, zero), negative, c.emit(op.Neg, negative))
 	case op.Log1mExp:
-		near := c.emit(op.Log, c.emit(op.Neg, c.emit(op.Expm1, x)))
-		far := c.emit(op.Log1p, c.emit(op.Neg, c.emit(op.Exp, x)))
-		return c.emit(op.IfElse, c.emit(">", x, c.number(-math.Ln2)), near, far)
+		return c.log1mExp(x)
+	case op.LogCLogLog:
+		curved := c.log1mExp(c.emit(op.Neg, c.emit(op.Exp, x)))
+		return c.emit(op.IfElse, c.emit("<", x, c.number(op.CLogLogStraightBelow)), x, curved)
 	case op.Pow:
 		const longestChain = 32 // rounding grows with the exponent
 		if n, ok := operands[1].Number(); ok && n == math.Floor(n) && math.Abs(n) <= longestChain {
@@ -153,6 +154,12 @@ func (c *compiler) lower(e expr.Expr, ids map[expr.Expr]int) int {
 		}
 	}
 	return c.emit(e.Op(), args...)
+}
+
+func (c *compiler) log1mExp(x int) int {
+	near := c.emit(op.Log, c.emit(op.Neg, c.emit(op.Expm1, x)))
+	far := c.emit(op.Log1p, c.emit(op.Neg, c.emit(op.Exp, x)))
+	return c.emit(op.IfElse, c.emit(">", x, c.number(-math.Ln2)), near, far)
 }
 
 // decay emits exp(−|x|), which softplus and logistic of both x and −x then share.
