@@ -60,7 +60,7 @@ func (f Function) Derivatives(ctx context.Context, at Point, hessian bool) (*Der
 	if err != nil {
 		return nil, err
 	}
-	d := &Derivatives{Gradient: m.Omega, Blocks: m.OmegaOmega.Plus(1, direct.OmegaOmega)}
+	d := &Derivatives{Gradient: m.Omega, Blocks: m.OmegaOmega.Plus(1, direct.OmegaOmega), Coupling: blocks.Sum(m.Coupling, direct.Coupling)}
 	d.Noise = fitError * math.Sqrt(dense.Dot(lambda, direct.Theta))
 	if direct.Omega != nil {
 		kernel.Add(d.Gradient, d.Gradient, direct.Omega)

@@ -19,6 +19,8 @@ type Measures struct {
 	FIMax          float64
 	FirstOrder     bool
 	Eigen          blocks.Eigenpairs
+	// NormError is the relative standard error of the norms that divide B and SSI, or 0 if they are exact.
+	NormError float64
 
 	Hessian, Covariant blocks.Symmetric // in the scheme's own coordinates
 
@@ -43,7 +45,9 @@ func inverse(x float64) float64 {
 }
 
 func (d *Derivatives) hessian(diagonal blocks.Tensor) blocks.Symmetric {
-	return diagonal.Symmetric().Plus(d.Factor, d.Core)
+	h := diagonal.Symmetric().Plus(d.Factor, d.Core)
+	h.Coupling = d.Coupling
+	return h
 }
 
 // covariant returns H̃ = H − Γ⁰G⁻¹∇f, given G^-½∇f.
@@ -60,7 +64,11 @@ func Measure(ctx context.Context, m *Metric, d *Derivatives) (*Measures, error) 
 	s := &Measures{Gradient: d.Gradient, Hessian: d.hessian(d.Blocks), metric: m, slope: kernel.Dot(d.Gradient, d.Gradient)}
 	gram := s.Hessian.NewGram()
 	s.C = s.Hessian.Diagonal(gram)
-	s.norm, s.FirstOrder = s.Hessian.Norm(gram), s.slope > 0
+	norm, err := s.Hessian.Norm(ctx, gram)
+	if err != nil {
+		return nil, err
+	}
+	s.norm, s.NormError, s.FirstOrder = norm.Value, norm.Error, s.slope > 0
 	if !dense.Finite(s.norm, s.slope) {
 		return nil, errors.New("the derivatives of the objective are not finite")
 	}
@@ -85,7 +93,7 @@ func Measure(ctx context.Context, m *Metric, d *Derivatives) (*Measures, error) 
 }
 
 // measureInvariant sets FI, SI, SSI and the eigenpairs, while C is still the diagonal of H.
-func (s *Measures) measureInvariant(ctx context.Context, d *Derivatives, gram []float64) (err error) {
+func (s *Measures) measureInvariant(ctx context.Context, d *Derivatives, gram []float64) error {
 	m, p := s.metric, len(s.C)
 	if s.FI = make([]float64, p); s.FirstOrder {
 		s.whitened = m.whiten(d.Gradient)
@@ -100,7 +108,12 @@ func (s *Measures) measureInvariant(ctx context.Context, d *Derivatives, gram []
 		gram = relative.NewGram()
 		s.SI = relative.Diagonal(gram)
 	}
-	if s.covariantNorm = relative.Norm(gram); !dense.Finite(s.covariantNorm, s.FIMax) {
+	norm, err := relative.Norm(ctx, gram)
+	if err != nil {
+		return err
+	}
+	s.covariantNorm, s.NormError = norm.Value, max(s.NormError, norm.Error)
+	if !dense.Finite(s.covariantNorm, s.FIMax) {
 		return errors.New("the measures overflow, as some gᵢᵢ is too near zero")
 	}
 	// In ω̃ slope and curvature both have the units of f, so one that is far below the other is rounding
@@ -126,7 +139,7 @@ func (s *Measures) measureInvariant(ctx context.Context, d *Derivatives, gram []
 	}
 	s.SSI = scaled(s.SI, inverse(s.covariantNorm))
 	count := 6
-	if p > 20_000 && relative.Blocks.Data != nil {
+	if p > 20_000 && !relative.LowRank() {
 		count = 3 // each takes many passes over the rows
 	}
 	s.Eigen, err = relative.Leading(ctx, gram, count)

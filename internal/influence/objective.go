@@ -1,7 +1,8 @@
 // Package influence differentiates an objective through the refit, and measures it against a geometry.
 //
 // With A = −∂²L/∂θ² and Δ = ∂²L/∂ω∂θ, the estimate moves by A⁻¹Δᵀ. So the Hessian of any objective is
-// block-diagonal plus rank at most 2q, and nothing here forms a p×p matrix.
+// block-diagonal plus rank at most 2q, plus an operator where units are not independent. Nothing here
+// forms a p×p matrix. Numbers in brackets are the equations of Zhu, Ibrahim, Lee and Zhang (2007).
 package influence
 
 import (
@@ -66,10 +67,11 @@ func explain(err error) error {
 	return err
 }
 
-// Derivatives are the gradient of an objective and its Hessian, Blocks + Factor·Core·Factorᵀ.
+// Derivatives are the gradient of an objective and its Hessian, Blocks + Coupling + Factor·Core·Factorᵀ.
 type Derivatives struct {
 	Gradient []float64 // nil if structurally zero
 	Blocks   blocks.Tensor
+	Coupling blocks.Operator // nil where units are independent
 	Factor   *tall.Matrix
 	Core     []float64
 	// Noise is the change in f, over a step of length 1 in ω̃, that the rounding error of θ̂ could make.
@@ -96,7 +98,7 @@ func (Ratio) Derivatives(ctx context.Context, at Point, _ bool) (*Derivatives, e
 	if err != nil {
 		return nil, err
 	}
-	return &Derivatives{Gradient: l.Omega, Blocks: l.OmegaOmega}, nil
+	return &Derivatives{Gradient: l.Omega, Blocks: l.OmegaOmega, Coupling: l.Coupling}, nil
 }
 
 // Change implements [Objective].

@@ -60,6 +60,5 @@ func (m *Metric) relative(h blocks.Symmetric) blocks.Symmetric {
 	if !m.uniform {
 		return h.Transform(m.Root())
 	}
-	h.Blocks.Data, h.Core = scaled(h.Blocks.Data, 1/m.Diagonal[0]), scaled(h.Core, 1/m.Diagonal[0])
-	return h
+	return h.Scaled(1 / m.Diagonal[0])
 }

@@ -106,6 +106,9 @@ func (f changedFunction) Expand(ctx context.Context, at *likelihood.State, into 
 	}
 	if f.request.Omega {
 		into.Omega, into.OmegaOmega = c.w.Mul(into.Omega), c.tensor(into.OmegaOmega)
+		if into.Coupling != nil {
+			into.Coupling = blocks.Congruence(into.Coupling, c.w.Sparse())
+		}
 	}
 	if f.request.Mixed {
 		into.Mixed = c.w.MulMatrix(into.Mixed)

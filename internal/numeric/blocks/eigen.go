@@ -28,7 +28,7 @@ const negligible = 1e-10
 func (m Symmetric) Leading(ctx context.Context, gram []float64, count int) (Eigenpairs, error) {
 	const largestDirect = 150
 	var pairs Eigenpairs
-	if m.Blocks.Data == nil && m.Factor != nil && m.Factor.Cols <= largestDirect {
+	if m.LowRank() && m.Factor != nil && m.Factor.Cols <= largestDirect {
 		pairs = m.lowRankPairs(gram)
 	} else if err := m.deflate(ctx, count, &pairs); err != nil {
 		return pairs, err

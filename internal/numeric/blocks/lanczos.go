@@ -25,15 +25,16 @@ type ritzPair struct {
 
 const mostLanczosSteps = 3000
 
-func (l *lanczos) orthogonalize(v []float64) {
-	for _, known := range l.locked {
+// orthogonalize takes from v its parts along some orthonormal vectors.
+func orthogonalize(v []float64, basis [][]float64) {
+	for _, known := range basis {
 		kernel.MulScalarAdd(v, known, -kernel.Dot(known, v), v)
 	}
 }
 
 func (l *lanczos) begin(start []float64) {
 	copy(l.current, start)
-	l.orthogonalize(l.current)
+	orthogonalize(l.current, l.locked)
 	kernel.MulScalar(l.current, l.current, 1/norm(l.current))
 	clear(l.previous)
 }
@@ -44,7 +45,7 @@ func (l *lanczos) advance(last float64) (alpha, beta float64) {
 	kernel.MulScalarAdd(l.next, l.previous, -last, l.next)
 	alpha = kernel.Dot(l.next, l.current)
 	kernel.MulScalarAdd(l.next, l.current, -alpha, l.next)
-	l.orthogonalize(l.next)
+	orthogonalize(l.next, l.locked)
 	beta = norm(l.next)
 	kernel.MulScalar(l.next, l.next, 1/beta)
 	l.previous, l.current, l.next = l.current, l.next, l.previous
@@ -99,7 +100,7 @@ func (l *lanczos) lock(ctx context.Context, start []float64, ritz ritzPair) erro
 		}
 		kernel.MulScalarAdd(vector, l.current, weight, vector)
 	}
-	l.orthogonalize(vector)
+	orthogonalize(vector, l.locked)
 	kernel.MulScalar(vector, vector, 1/norm(vector))
 	l.locked = append(l.locked, vector)
 	return nil

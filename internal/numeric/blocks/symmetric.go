@@ -9,12 +9,17 @@ import (
 	"github.com/autoinfl/autoinfl/internal/numeric/tall"
 )
 
-// Symmetric is the p×p matrix B + UCUᵀ, where B is block-diagonal and U has few columns.
+// Symmetric is the p×p matrix B + UCUᵀ + K, where B is block-diagonal, U has few columns, and K is known
+// only by its products.
 type Symmetric struct {
-	Blocks Tensor       // B; not coupled
-	Factor *tall.Matrix // U; nil if there is no such part
-	Core   []float64    // C
+	Blocks   Tensor       // B; not coupled
+	Factor   *tall.Matrix // U; nil if there is no such part
+	Core     []float64    // C
+	Coupling Operator     // K; nil if there is no such part
 }
+
+// LowRank reports whether the matrix is UCUᵀ alone.
+func (m Symmetric) LowRank() bool { return m.Blocks.Data == nil && m.Coupling == nil }
 
 // Symmetric returns a tensor of rank 2 as a matrix. Entries that join local and shared components
 // become the part of low rank.
@@ -26,7 +31,7 @@ func (t Tensor) Symmetric() Symmetric {
 		return Symmetric{Blocks: Tensor{Layout: t.uncoupled(), Rank: 2}}
 	}
 	s := t.Shared
-	m := Symmetric{t.uncoupled().NewTensor(2), tall.New(t.Size(), 2*s), make([]float64, 4*s*s)}
+	m := Symmetric{Blocks: t.uncoupled().NewTensor(2), Factor: tall.New(t.Size(), 2*s), Core: make([]float64, 4*s*s)}
 	for a := range s {
 		m.Factor.Dense[s+a].Values[t.Locals()+a] = 1
 		m.Core[a*2*s+s+a], m.Core[(s+a)*2*s+a] = 1, 1
@@ -60,13 +65,13 @@ func (m Symmetric) Plus(factor *tall.Matrix, core []float64) Symmetric {
 	case factor == nil || factor.Cols == 0:
 		return m
 	case m.Factor == nil:
-		return Symmetric{m.Blocks, factor, core}
+		return Symmetric{m.Blocks, factor, core, m.Coupling}
 	}
 	j, k := m.Factor.Cols, factor.Cols
 	joined := make([]float64, (j+k)*(j+k))
 	Place(joined, j+k, 0, 0, m.Core, j)
 	Place(joined, j+k, j, j, core, k)
-	return Symmetric{m.Blocks, tall.Join(m.Factor, factor), joined}
+	return Symmetric{m.Blocks, tall.Join(m.Factor, factor), joined, m.Coupling}
 }
 
 // Place copies the k×k matrix block into the n×n matrix dst, from this row and column on.
@@ -93,6 +98,11 @@ func (m Symmetric) Mul(dst, x []float64) {
 	default:
 		kernel.Add(dst, dst, m.Blocks.Mul(x))
 	}
+	if m.Coupling != nil {
+		coupled := memory.Floats(len(x))
+		m.Coupling.Mul(coupled, x)
+		kernel.Add(dst, dst, coupled)
+	}
 }
 
 // Times returns mx.
@@ -111,44 +121,59 @@ func (m Symmetric) Diagonal(gram []float64) []float64 {
 	if m.Blocks.Data != nil {
 		kernel.Add(diagonal, diagonal, m.Blocks.Diagonal())
 	}
+	if m.Coupling != nil {
+		kernel.Add(diagonal, diagonal, m.Coupling.Diagonal())
+	}
 	return diagonal
 }
 
 // NewGram returns room for UᵀU.
 func (m Symmetric) NewGram() []float64 { return make([]float64, len(m.Core)) }
 
-// Norm returns √tr(m²), given UᵀU.
-func (m Symmetric) Norm(gram []float64) float64 {
-	square := kernel.Dot(m.Blocks.Data, m.Blocks.Data)
-	if m.Factor != nil {
-		k := m.Factor.Cols
-		product := make([]float64, k*k)
-		dense.Mul(product, m.Core, gram, k, k, k)
-		for i := range k {
-			for j := range k {
-				square += product[i*k+j] * product[j*k+i]
-			}
+// Scaled returns cm, for c > 0.
+func (m Symmetric) Scaled(c float64) Symmetric {
+	times := func(v []float64) []float64 {
+		if v == nil {
+			return nil
 		}
-		if m.Blocks.Data != nil {
-			square += 2 * kernel.Dot(m.Core, m.Blocks.sandwich(m.Factor))
-		}
+		return memory.Filled(len(v), func(product []float64, lo int) { kernel.MulScalar(product, v[lo:], c) })
 	}
-	return math.Sqrt(max(square, 0))
+	m.Blocks.Data, m.Core = times(m.Blocks.Data), times(m.Core)
+	if m.Coupling != nil {
+		m.Coupling = Congruence(m.Coupling, SparseIdentity(m.Blocks.Size(), math.Sqrt(c)))
+	}
+	return m
 }
 
-// sandwich returns uᵀtu.
-func (t Tensor) sandwich(u *tall.Matrix) []float64 {
-	if t.Scalar() {
-		return u.Gram(t.Data)
+// fullRankTimes returns (B + K)u.
+func (m Symmetric) fullRankTimes(u *tall.Matrix) *tall.Matrix {
+	if m.Coupling == nil {
+		return m.Blocks.MulMatrix(u)
 	}
-	twice := u.Cross(t.MulMatrix(u), nil)
+	product, column := tall.New(u.Rows, u.Cols), memory.Floats(u.Rows)
+	for j, c := range product.Dense {
+		u.Column(column, j)
+		Symmetric{Blocks: m.Blocks, Coupling: m.Coupling}.Mul(c.Values, column)
+	}
+	return product
+}
+
+// sandwich returns uᵀ(B + K)u.
+func (m Symmetric) sandwich(u *tall.Matrix) []float64 {
+	if m.Coupling == nil && m.Blocks.Scalar() {
+		return u.Gram(m.Blocks.Data)
+	}
+	twice := u.Cross(m.fullRankTimes(u), nil)
 	kernel.MulScalar(twice, twice, 0.5)
 	return twice
 }
 
-// Transform returns wmw.
+// Transform returns wmw, for a w without a coupling.
 func (m Symmetric) Transform(w Symmetric) Symmetric {
 	result := Symmetric{Blocks: m.Blocks.Transform(w.Blocks)}
+	if m.Coupling != nil {
+		result.Coupling = Congruence(m.Coupling, w.Blocks.Sparse())
+	}
 	if w.Factor == nil {
 		if m.Factor == nil {
 			return result
@@ -162,14 +187,14 @@ func (m Symmetric) Transform(w Symmetric) Symmetric {
 		}
 		result = result.Plus(turned, m.Core)
 	}
-	if m.Blocks.Data == nil {
+	if m.LowRank() {
 		return result
 	}
-	// With w = R + VEVᵀ: wBw = RBR + (RBV)EVᵀ + VE(RBV)ᵀ + V(EVᵀBVE)Vᵀ.
+	// With w = R + VEVᵀ and A = B + K: wAw = RAR + (RAV)EVᵀ + VE(RAV)ᵀ + V(EVᵀAVE)Vᵀ.
 	k := w.Factor.Cols
 	core := make([]float64, 4*k*k)
 	Place(core, 2*k, 0, k, w.Core, k)
 	Place(core, 2*k, k, 0, w.Core, k)
-	Place(core, 2*k, k, k, dense.Sandwich(w.Core, m.Blocks.sandwich(w.Factor), k, k), k)
-	return result.Plus(tall.Join(w.Blocks.MulMatrix(m.Blocks.MulMatrix(w.Factor)), w.Factor), core)
+	Place(core, 2*k, k, k, dense.Sandwich(w.Core, m.sandwich(w.Factor), k, k), k)
+	return result.Plus(tall.Join(w.Blocks.MulMatrix(m.fullRankTimes(w.Factor)), w.Factor), core)
 }

@@ -109,6 +109,42 @@ func (m *Matrix) Stored() *Matrix {
 	return stored
 }
 
+// Column sets dst to column j.
+func (m *Matrix) Column(dst []float64, j int) {
+	var product [tape.Batch]float64
+	for lo := 0; lo < m.Rows; lo += tape.Batch {
+		piece := dst[lo:min(lo+tape.Batch, m.Rows)]
+		clear(piece)
+		for k := range m.Dense {
+			if c := &m.Dense[k]; c.At == j {
+				kernel.MulScalarAdd(piece, times(product[:len(piece)], c.Values, c.Weight, lo), c.Scale, piece)
+			}
+		}
+		for _, c := range m.Indexed {
+			values := times(product[:len(piece)], c.Values, c.Weight, lo)
+			for i, at := range c.At[lo:][:len(piece)] {
+				if at >= 0 && c.Offset+int(at) == j {
+					piece[i] += values[i]
+				}
+			}
+		}
+	}
+}
+
+// times returns a batch of values·weight from row lo on, in room if it has to be computed.
+func times(room, values, weight []float64, lo int) []float64 {
+	switch {
+	case values == nil && weight == nil:
+		return ones
+	case weight == nil:
+		return values[lo:]
+	case values == nil:
+		return weight[lo:]
+	}
+	kernel.Mul(room, values[lo:], weight[lo:])
+	return room
+}
+
 // Entries is [View.Entries] for all rows, on all cores.
 func (m *Matrix) Entries(do func(row, col int, value float64)) {
 	m.batches(func(v *View) { v.Entries(do) })

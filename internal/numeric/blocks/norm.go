@@ -1,0 +1,125 @@
+package blocks
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/numeric/tall"
+)
+
+// Norm is the Frobenius norm √tr(m²).
+type Norm struct {
+	Value float64
+	Error float64 // the relative standard error of an estimate; 0 if the value is exact
+}
+
+// Norm returns the norm, given UᵀU. With m = B + UCUᵀ + K,
+//
+//	tr(m²) = tr(B²) + tr((CUᵀU)²) + 2tr(CUᵀ(B + K)U) + 2tr(BK) + tr(K²),
+//
+// of which only the last term is ever estimated.
+func (m Symmetric) Norm(ctx context.Context, gram []float64) (Norm, error) {
+	square := kernel.Dot(m.Blocks.Data, m.Blocks.Data)
+	if m.Factor != nil {
+		k := m.Factor.Cols
+		product := make([]float64, k*k)
+		dense.Mul(product, m.Core, gram, k, k, k)
+		for i := range k {
+			for j := range k {
+				square += product[i*k+j] * product[j*k+i]
+			}
+		}
+		if !m.LowRank() {
+			square += 2 * kernel.Dot(m.Core, m.sandwich(m.Factor))
+		}
+	}
+	if m.Coupling == nil {
+		return Norm{Value: math.Sqrt(max(square, 0))}, nil
+	}
+	if m.Blocks.Data != nil {
+		values, vectors := m.Blocks.eigenvectors()
+		square += 2 * kernel.Dot(values, forms(m.Coupling, vectors))
+	}
+	own, standardError, err := squaredNorm(ctx, m.Coupling, m.Blocks.Size())
+	square += own
+	result := Norm{Value: math.Sqrt(max(square, 0))}
+	if standardError > 0 {
+		result.Error = standardError / (2 * max(square, standardError))
+	}
+	return result, err
+}
+
+// The size of an estimate of tr(K²), and the most entries to compute for the exact value.
+const (
+	deflated, probes = 40, 60
+	affordable       = 10_000_000
+)
+
+// squaredNorm returns tr(K²) and its standard error.
+func squaredNorm(ctx context.Context, k Operator, p int) (square, standardError float64, err error) {
+	c, ok := k.(*congruence)
+	if !ok {
+		c = &congruence{inner: k, v: SparseIdentity(p, 1)}
+	}
+	if normer, ok := c.inner.(Normer); ok {
+		if square, known := normer.SquaredNorm(c.v); known {
+			return square, 0, nil
+		}
+	}
+	if p > 2*(2*deflated+probes) && p*c.v.Rows > affordable {
+		return estimateSquaredNorm(ctx, k, p)
+	}
+	axis, column := make([]float64, p), make([]float64, p)
+	for i := 0; i < p && ctx.Err() == nil; i++ {
+		axis[i] = 1
+		k.Mul(column, axis)
+		axis[i] = 0
+		square += kernel.Dot(column, column)
+	}
+	return square, 0, ctx.Err()
+}
+
+// estimateSquaredNorm is Hutch++ (Meyer, Musco, Musco and Woodruff 2021). For an orthonormal Q that spans
+// K times some random vectors, tr(K²) = ‖KQ‖² + E‖K(I − QQᵀ)z‖², where z has random signs. The first term
+// is exact, and holds nearly all of the sum if the eigenvalues fall off.
+func estimateSquaredNorm(ctx context.Context, k Operator, p int) (square, standardError float64, err error) {
+	random, z, product := rand.New(rand.NewPCG(3, 4)), make([]float64, p), make([]float64, p)
+	draw := func() {
+		for i := range z {
+			z[i] = float64(random.Uint64()&2) - 1
+		}
+	}
+	var basis [][]float64
+	for _, c := range tall.New(p, deflated).Dense {
+		if err := ctx.Err(); err != nil {
+			return 0, 0, err
+		}
+		draw()
+		k.Mul(c.Values, z)
+		before := norm(c.Values)
+		orthogonalize(c.Values, basis)
+		orthogonalize(c.Values, basis)
+		after := norm(c.Values)
+		if after <= negligible*before {
+			break // Q spans the range of K
+		}
+		kernel.DivScalar(c.Values, c.Values, after)
+		basis = append(basis, c.Values)
+		k.Mul(product, c.Values)
+		square += kernel.Dot(product, product)
+	}
+	rest := make([]float64, probes)
+	for i := 0; i < probes && ctx.Err() == nil; i++ {
+		draw()
+		orthogonalize(z, basis)
+		k.Mul(product, z)
+		rest[i] = kernel.Dot(product, product)
+	}
+	mean, deviation := stat.MeanStdDev(rest, nil)
+	return square + mean, deviation / math.Sqrt(probes), ctx.Err()
+}
