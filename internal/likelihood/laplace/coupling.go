@@ -114,7 +114,7 @@ func (w *row) pushedTerms(t *tangent) []expr.Expr {
 // rounds numbers the effects within each set that rows join. Pushes on different sets do not meet, so
 // one tangent serves an effect of each.
 func (e *effects) rounds() (round []int32, count int) {
-	parent := make([]int32, e.Order())
+	parent := make([]int32, e.Size())
 	for k := range parent {
 		parent[k] = int32(k)
 	}
@@ -131,7 +131,7 @@ func (e *effects) rounds() (round []int32, count int) {
 			parent[root(k)] = joined
 		}
 	}
-	round, sizes := make([]int32, e.Order()), make([]int32, e.Order())
+	round, sizes := make([]int32, e.Size()), make([]int32, e.Size())
 	for k := range round {
 		set := root(int32(k))
 		round[k] = sizes[set]

@@ -51,8 +51,8 @@ func newEffects(factors []Factor) (*effects, error) {
 	for f, factor := range factors {
 		for k := range int32(factor.Dim) {
 			index := make([]int32, len(factor.Level))
-			for i, level := range factor.Level {
-				index[i] = first[f][level] + k
+			for i, effect := range first[f] {
+				index[i] = effect + k
 			}
 			e.index = append(e.index, index)
 		}
@@ -74,25 +74,47 @@ func newEffects(factors []Factor) (*effects, error) {
 	return e, nil
 }
 
-// number returns the first effect of each level of each factor, and the number of effects. A level
-// without rows integrates to 1, and gets none.
+// number returns the first effect of each row's level of each factor, and the number of effects. The
+// factor with most levels goes first, since its block is diagonal.
 func number(factors []Factor) (first [][]int32, count int) {
+	first, dims, leading := vertices(factors)
+	firstOf := make([]int32, len(dims))
+	for _, vertex := range sparse.Order(len(dims), leading, first) {
+		firstOf[vertex] = int32(count)
+		count += dims[vertex]
+	}
+	for _, rows := range first {
+		for i, vertex := range rows {
+			rows[i] = firstOf[vertex]
+		}
+	}
+	return first, count
+}
+
+// vertices numbers the levels of all factors together, by factor and row. It also returns the number of
+// effects of each, and how many belong to the first factor. A level without rows integrates to 1, and
+// is left out.
+func vertices(factors []Factor) (vertex [][]int32, dims []int, leading int) {
 	order := make([]int, len(factors))
 	for f := range order {
 		order[f] = f
 	}
 	slices.SortStableFunc(order, func(f, g int) int { return cmp.Compare(factors[g].Levels, factors[f].Levels) })
-	first = make([][]int32, len(factors))
+	vertex = make([][]int32, len(factors))
 	for _, f := range order {
-		first[f] = slices.Repeat([]int32{-1}, factors[f].Levels)
-		for _, level := range factors[f].Level {
-			if first[f][level] < 0 {
-				first[f][level] = int32(count)
-				count += factors[f].Dim
+		known := slices.Repeat([]int32{-1}, factors[f].Levels)
+		vertex[f] = make([]int32, len(factors[f].Level))
+		for i, level := range factors[f].Level {
+			if known[level] < 0 {
+				known[level], dims = int32(len(dims)), append(dims, factors[f].Dim)
 			}
+			vertex[f][i] = known[level]
+		}
+		if f == order[0] {
+			leading = len(dims)
 		}
 	}
-	return first, count
+	return vertex, dims, leading
 }
 
 // pool lends slices of one length.

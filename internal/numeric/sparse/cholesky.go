@@ -28,7 +28,7 @@ func positive(pivot float64) bool { return pivot > 0 && pivot <= math.MaxFloat64
 
 // LogDet returns the logarithm of the determinant of a matrix, given its factor.
 func (p *Pattern) LogDet(factor []float64) float64 {
-	pivots := make([]float64, p.Order())
+	pivots := make([]float64, p.Size())
 	for j := range pivots {
 		pivots[j] = factor[p.At(int32(j), int32(j))]
 	}

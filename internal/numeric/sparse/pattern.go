@@ -100,8 +100,8 @@ func edges(n int, members [][]int32) (first []int, below []int32) {
 	return first, below
 }
 
-// Order returns the number of rows and of columns.
-func (p *Pattern) Order() int { return p.head + p.tail }
+// Size returns the number of rows and of columns.
+func (p *Pattern) Size() int { return p.head + p.tail }
 
 // Entries returns the length of a matrix.
 func (p *Pattern) Entries() int { return len(p.rows) + p.tail*p.tail }
@@ -127,7 +127,7 @@ func (p *Pattern) At(i, j int32) int {
 
 // AddIdentity adds a multiple of the identity to a matrix.
 func (p *Pattern) AddIdentity(a []float64, multiple float64) {
-	for j := range int32(p.Order()) {
+	for j := range int32(p.Size()) {
 		a[p.At(j, j)] += multiple
 	}
 }
