@@ -9,13 +9,13 @@ import (
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 )
 
-// BenchmarkNewtonStep has 100,000 rows of 10,000 subjects and 500 items, and ten coefficients.
+// BenchmarkNewtonStep has 100,000 rows of 10,000 subjects and 500 items, and seven coefficients.
 func BenchmarkNewtonStep(b *testing.B) {
 	s, eta := newSample(100_000, 10_000, 500), intercepts
-	for j := 5; j < 13; j++ {
+	for j := 5; j < 10; j++ {
 		eta += fmt.Sprintf(" + b%d*sin(%d*x)", j, j)
 	}
-	theta := append([]float64{0.3, 0.2, 0.6, 0.5, -0.4}, make([]float64, 8)...)
+	theta := append([]float64{0.3, 0.2, 0.6, 0.5, -0.4}, make([]float64, 5)...)
 	for _, c := range []struct {
 		name, family string
 		y            []float64
