@@ -117,6 +117,9 @@ func (p *Plan) pool(ctx context.Context, in *predictor.Inputs, use likelihood.Us
 }
 
 func (p *Plan) firstMeans(ctx context.Context, in *predictor.Inputs) ([]float64, error) {
+	if p.factors != nil {
+		return p.firstJointMeans(ctx, in)
+	}
 	w, cursor := p.worker(), p.program.Open(in)
 	defer p.workers.Put(w)
 	defer cursor.Close()

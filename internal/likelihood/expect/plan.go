@@ -57,6 +57,7 @@ type Plan struct {
 	d       shape
 	method  string
 
+	factors   []factor // of several responses; if there are any, they do all the work
 	integrand *integrand
 	program   *predictor.Program // gives the keys or, if there is no integrand, the moments themselves
 	uniforms  *mat.Dense
@@ -81,6 +82,9 @@ type keyTable struct {
 func New(s *predictor.Design, d Density, o Options) (*Plan, error) {
 	if err := errors.Join(limit.Omegas.Check(len(d.First)), limit.Draws.Check(o.Draws)); err != nil {
 		return nil, err
+	}
+	if factors := factorise(d, o); factors != nil {
+		return newJoint(s, d, o, factors)
 	}
 	p := &Plan{space: s, d: shape(len(d.First))}
 	var err error

@@ -3,7 +3,6 @@ package expect
 import (
 	"context"
 	"encoding/binary"
-	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -102,7 +101,7 @@ func (w *worker) direct(ctx context.Context, keys [][]float64, i, row int) (outc
 }
 
 func (p *Plan) explain(err error, row int) error {
-	return fmt.Errorf("no geometry at %s: %w", p.space.Describe(row, predictor.Columns(p.density.Log)), err)
+	return &RowError{row, p.space.Describe(row, predictor.Columns(p.density.Log)), err}
 }
 
 // moments returns a column for each moment of rows lo to hi, given the program's outputs there.
@@ -201,6 +200,9 @@ type taker func(w *worker, sum []float64, lo int, columns [][]float64)
 
 // each calls take with each batch, on all cores, and adds up its sums in total.
 func (p *Plan) each(ctx context.Context, in *predictor.Inputs, use likelihood.Use, total []float64, take taker) (likelihood.Report, error) {
+	if p.factors != nil {
+		return p.eachJoint(ctx, in, use, total, take)
+	}
 	table, grain := p.chooseTable(ctx, in, use), tall.Grain
 	if p.integrand != nil && p.integrand.varying > 0 && table == nil && use != likelihood.Replicates {
 		grain = 8

@@ -1,0 +1,93 @@
+package latent
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/stat/combin"
+
+	"github.com/autoinfl/autoinfl/internal/likelihood"
+)
+
+// Rule says on which rung of the ladder of rules each unit starts. The zero value is the lowest for all.
+// A unit whose posterior is plainly too rough for its rung climbs further, so that a rule serves for
+// other θ and other responses than it was chosen at.
+type Rule struct {
+	levels  string // a byte for each unit
+	highest int
+}
+
+// level returns a unit's rung. A rule that was chosen for other units gives them all its highest.
+func (r Rule) level(unit, units int) int {
+	if len(r.levels) != units {
+		return r.highest
+	}
+	return int(r.levels[unit])
+}
+
+const (
+	gaussHermite  = "adaptive Gauss–Hermite"
+	gaussLegendre = "adaptive Gauss–Legendre"
+	trapezoidal   = "adaptive trapezoidal"
+	sparse        = "adaptive sparse Gauss–Hermite"
+	summation     = "summation"
+)
+
+// rung is one rule. Gauss–Legendre panels are made for each unit, and have no grid.
+type rung struct {
+	method   string
+	nodes    int // about
+	grid     func() *grid
+	halvings int
+}
+
+// ladder holds rules from the coarsest to the finest. The last serves only to judge the one before.
+type ladder []rung
+
+var ladders likelihood.Cache[int, ladder]
+
+// newLadder returns the rules that are affordable for this many rows.
+func newLadder(dim, rows int) ladder {
+	const mostCells = 4e8
+	rungs, _ := ladders.Get(dim, func(dim int) (ladder, error) { return wholeLadder(dim), nil }) // it cannot fail
+	if over := slices.IndexFunc(rungs, func(r rung) bool { return float64(r.nodes)*float64(rows) > mostCells }); over >= 0 && dim > 1 {
+		return rungs[:max(over, 2)]
+	}
+	return rungs
+}
+
+var hermiteSizes = [][]int{
+	0: {1},
+	1: {8, 12, 16, 20, 24, 32, 48, 64},
+	2: {7, 10, 14, 18, 24, 32, 44, 60},
+	3: {5, 7, 9, 12, 16, 22, 30, 40},
+	4: {4, 5, 7, 9, 12, 15, 18},
+}
+
+func wholeLadder(dim int) ladder {
+	var rungs ladder
+	add := func(method string, nodes float64, build func() *grid) {
+		rungs = append(rungs, rung{method: method, nodes: int(nodes), grid: sync.OnceValue(build)})
+	}
+	switch {
+	case dim == 0:
+		add(gaussHermite, 1, func() *grid { return &grid{logWeight: []float64{0}} })
+		return rungs
+	case dim >= len(hermiteSizes):
+		for excess := 3; excess <= 4 || combin.Binomial(2*dim+excess, excess) < 150_000; excess++ {
+			add(sparse, float64(combin.Binomial(2*dim+excess, excess)), func() *grid { return sparseGrid(dim, excess) })
+		}
+		return rungs
+	}
+	for _, n := range hermiteSizes[dim] {
+		add(gaussHermite, math.Pow(float64(n), float64(dim)), func() *grid { return hermiteGrid(dim, n) })
+	}
+	for halvings := 0; dim == 1 && halvings < 4; halvings++ {
+		rungs = append(rungs, rung{method: gaussLegendre, nodes: 300 << halvings, halvings: halvings})
+	}
+	for n := 45; dim == 2 && n < 200; n += n / 2 {
+		add(trapezoidal, float64(4*n*n), func() *grid { return stretchedGrid(dim, n) })
+	}
+	return rungs
+}
