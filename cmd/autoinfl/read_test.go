@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"strings"
 	"testing"
@@ -70,4 +71,38 @@ func TestWarningsFromReadingComeBeforeAFailure(t *testing.T) {
 		assert.NotZero(t, status)
 		assert.Regexp(t, `(?s)^warning: the header was found.*warning: column "g".*autoinfl: `, stderr)
 	}
+}
+
+func TestLevelsSetsTheReference(t *testing.T) {
+	status, stdout, stderr := analyzeCodes(t, "", "low|high|a=b", "y ~ g", "--levels", "g=low,a=b")
+	require.Zero(t, status, stderr)
+	assert.Regexp(t, `(?s)"ga=b".*"ghigh"`, stdout)
+	assert.NotContains(t, stdout, `"glow"`)
+
+	status, _, stderr = analyzeCodes(t, "", "low|high", "y ~ g", "--levels", "g")
+	assert.NotZero(t, status)
+	assert.Contains(t, stderr, "COLUMN=A,B")
+}
+
+func TestALogicalColumnIsAFactorAndANumber(t *testing.T) {
+	theta := func(cells, formula string) map[string]float64 {
+		status, stdout, stderr := analyzeCodes(t, "", cells, formula)
+		require.Zero(t, status, stderr)
+		var result struct{ Theta map[string]float64 }
+		require.NoError(t, json.Unmarshal([]byte(stdout), &result))
+		return result.Theta
+	}
+	for _, cells := range []string{"TRUE|FALSE|FALSE", "true|false|false", "T|F|F"} {
+		assert.InDelta(t, theta("1|0|0", "y ~ g")["g"], theta(cells, "y ~ g")["gTRUE"], 1e-9)
+		assert.InDelta(t, theta("1|0|0", "g ~ y")["y"], theta(cells, "g ~ y")["y"], 1e-9)
+	}
+}
+
+func TestIDsKeepTheirSpelling(t *testing.T) {
+	ids := "1.1|1.10|007|7|102000000000000001|102000000000000002|1e3|1000|2|2.0|true|TRUE"
+	status, stdout, stderr := analyzeCodes(t, "", ids, "y ~ 1", "--id", "g")
+	require.Zero(t, status, stderr)
+	var result struct{ Components struct{ ID []string } }
+	require.NoError(t, json.Unmarshal([]byte(stdout), &result))
+	assert.ElementsMatch(t, strings.Split(ids, "|"), result.Components.ID)
 }

@@ -55,3 +55,22 @@ func TestWorkbookLimitIsCheckedBeforeUnpacking(t *testing.T) {
 	_, err = read(t, file.String(), load.Options{})
 	assert.ErrorContains(t, err, "past the limit of 2048 MiB in an unpacked workbook")
 }
+
+// The last member is damaged, so a reader that names a limit has stopped long before it.
+func TestGzipIsRefusedFromItsRateOfExpansion(t *testing.T) {
+	mebibyte := pack(t, strings.Repeat("1,2\n", 1<<18))
+	for _, start := range []string{"x,y\n", "PAR1\x15"} {
+		file := pack(t, start) + strings.Repeat(mebibyte, 9000) + "damage"
+		_, err := read(t, file, load.Options{})
+		require.ErrorContains(t, err, "past the limit")
+		_, err = load.Read(t.Context(), strings.NewReader(file), load.Options{})
+		require.ErrorContains(t, err, "past the limit")
+	}
+}
+
+func TestWorkbookExpansion(t *testing.T) {
+	_, err := read(t, bookOf(t, sheetOf(strings.Repeat("<c/>", 9<<20)), ""), load.Options{})
+	require.ErrorContains(t, err, "past the limit of 100 times its own size")
+	_, err = read(t, bookOf(t, sheetOf(textCell(strings.Repeat("a", 17<<20))), ""), load.Options{})
+	require.ErrorContains(t, err, "past the limit of 16 MiB in a line")
+}
