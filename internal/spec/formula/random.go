@@ -76,13 +76,18 @@ func (p parser) groupings(s *syntax) []Random {
 		if s.token.Is(":") {
 			return []Random{{Group: outer.Group + ":" + inner.Group, Columns: distinct(slices.Concat(outer.Columns, inner.Columns))}}
 		}
-		if len(outer.Columns) > 1 {
-			outer.Group = "(" + outer.Group + ")"
-		}
-		return slices.Insert(left, 0, Random{Group: inner.Group + ":" + outer.Group, Columns: distinct(slices.Concat(inner.Columns, outer.Columns))})
+		return slices.Insert(left, 0, Random{Group: inner.enclosed() + ":" + outer.enclosed(), Columns: distinct(slices.Concat(inner.Columns, outer.Columns))})
 	}
 	p.Fail(s.token, "random effects must be grouped by a column, by a:b or by a/b, not %s; crossed ones are (1 | a) + (1 | b)", s)
 	return make([]Random, 1)
+}
+
+// enclosed returns the label as a part of a longer one.
+func (r Random) enclosed() string {
+	if len(r.Columns) > 1 {
+		return "(" + r.Group + ")"
+	}
+	return r.Group
 }
 
 func (f *Formula) codeRandom(c *coder, design *Design) {

@@ -117,13 +117,9 @@ func (c *coder) asNumber(s *syntax, x value) expr.Expr {
 	case x.kind == matrix:
 		c.fail("%s has %d columns, but one number for each row is needed there", s, len(x.columns))
 	case x.kind == text:
-		c.failQuoted(s)
+		c.failAt(s, "quoted text, %s, can only be compared with a column; put a column's name in backquotes", s)
 	}
 	return x.expr
-}
-
-func (c *coder) failQuoted(s *syntax) value {
-	return c.failAt(s, "quoted text, %s, can only be compared with a column; put a column's name in backquotes", s)
 }
 
 // numberIn reads quoted text as a column of numbers would hold it, so a date is in days since 1970.

@@ -34,7 +34,7 @@ func (p parser) variable(s *syntax) *variable {
 		v.syntax = s.args[0]
 	}
 	c := p.checker()
-	if v.offset {
+	if v.offset || s.bare().token.Kind == scan.Text {
 		v.Expr = c.number(v.syntax)
 	} else {
 		v.Expr = c.termValue(s).expr
