@@ -129,7 +129,7 @@ func (f *function) compileShared(d *diff.Differ, jet []expr.Expr) (err error) {
 }
 
 func (f *function) Expand(ctx context.Context, at *likelihood.State, into *likelihood.Expansion) error {
-	inputs := f.inputs(at)
+	inputs := f.Inputs(at)
 	in := &inputs
 	if f.theta != nil {
 		if err := f.theta.at(ctx, in, at.Thin, into); err != nil {

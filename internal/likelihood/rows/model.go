@@ -80,7 +80,8 @@ func (m *Model) Function(r likelihood.Request) (likelihood.Function, error) {
 	return m.functions.Get(r, m.compile)
 }
 
-func (m *Model) inputs(at *likelihood.State) predictor.Inputs {
+// Inputs returns a state as the programs of the design take it, with a column for each local ω.
+func (m *Model) Inputs(at *likelihood.State) predictor.Inputs {
 	in := predictor.Inputs{Theta: at.Theta, Lambda: at.Lambda, Y: at.Y}
 	if at.Omega == nil {
 		return in
@@ -198,7 +199,7 @@ func (m *Model) expect(ctx context.Context, p *plan, kind planKind, at *likeliho
 	}
 	var tensors *likelihood.Geometry
 	var baseline []float64
-	in := m.inputs(at)
+	in := m.Inputs(at)
 	switch {
 	case kind == allShared:
 		tensors, err = m.mixed(ctx, p, &in)
@@ -257,7 +258,7 @@ func (m *Model) Information(ctx context.Context, at *likelihood.State, use likel
 		return nil, err
 	}
 	k, q := len(p.channels), m.Design.Q
-	in := m.inputs(at)
+	in := m.Inputs(at)
 	columns, err := p.Metrics(ctx, &in, use)
 	if err != nil {
 		return nil, err
