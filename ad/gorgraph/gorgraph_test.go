@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -94,7 +95,11 @@ var notExported = []string{
 	op.IfElse, "atan", op.Erf, op.Erfc, op.NormCDF, op.LogNormCDF, "dlognormcdf", "studentcdf",
 	"lgamma", "digamma", "trigamma", "polygamma", "lbeta", "dlbeta", "dgammainc", "dbetainc",
 	op.CauchyCDF, op.LogCauchyCDF, "dloggammalower", "dloggammaupper", "dloginvgausslower", "dloginvgaussupper",
-	"dlogstudentlower", "dlogbetalower",
+	"dlogstudentlower", "dlogbetalower", op.Either, op.LogRising, "stirlerr", op.Past, op.And, op.Or, op.IsNA,
+}
+
+func exported(row *op.Row) bool {
+	return !slices.Contains(notExported, row.Name) && !strings.HasPrefix(row.Name, op.Slope)
 }
 
 func TestEveryOperationIsExportedOrNamed(t *testing.T) {
@@ -111,7 +116,7 @@ func TestEveryOperationIsExportedOrNamed(t *testing.T) {
 		}
 		e := expr.Call(row.Name, args...).Add(expr.MustParse("x*y"))
 		root, inputs, err := Export(gorgonia.NewGraph(), e)
-		if slices.Contains(notExported, row.Name) {
+		if !exported(&row) {
 			assert.ErrorContains(t, err, `"`+row.Name+`" cannot be exported`)
 			continue
 		}
@@ -125,9 +130,8 @@ func TestEveryOperationIsExportedOrNamed(t *testing.T) {
 
 func TestRandomGraphs(t *testing.T) {
 	random, checked := rand.New(rand.NewPCG(1, 2)), 0
-	keep := func(row *op.Row) bool { return !slices.Contains(notExported, row.Name) }
 	for i := range 1500 {
-		g, at := optest.Draw(random, 1+i%9, keep), optest.Point(random)
+		g, at := optest.Draw(random, 1+i%9, exported), optest.Point(random)
 		want, tame := g.Eval(at)
 		e := g.Expr()
 		if !tame {
