@@ -26,7 +26,7 @@ type lawPlan struct {
 	tilted bool  // the prior has a score
 
 	moments        *expect.Plan       // nil if the rows have no score
-	batch          int                // cells
+	batchSize      int                // in cells
 	variables      *predictor.Program // a row's: those that vary, the others, and its frequency
 	varying, fixed int
 	// The rules over a row's latents. There are none if its moments are free of them. If loadings is not
@@ -114,9 +114,9 @@ func (p *lawPlan) compileRows(jet []expr.Expr, moved bool) error {
 		density.Sampler = &expect.Sampler{Uniforms: sampler.Uniforms, Inputs: roots[len(jet)+1:], At: sampler.At}
 	}
 	p.varying, p.fixed = len(varying), len(fixed)
-	p.batch = max(512, min(32*p.design.Rows(), 1<<14, 1<<20/tensorsSize(p.names)))
+	p.batchSize = max(512, min(32*p.design.Rows(), 1<<14, 1<<20/tensorsSize(p.names)))
 	var errs [2]error
-	p.moments, errs[0] = expect.New(predictor.New(cells{count: p.batch}, 0), density, p.row.Options)
+	p.moments, errs[0] = expect.New(predictor.New(cells{count: p.batchSize}, 0), density, p.row.Options)
 	p.variables, errs[1] = p.design.Compile(slices.Concat(varying, fixed, []expr.Expr{cmp.Or(p.row.Frequency, expr.Const(1))}))
 	return cmp.Or(errs[:]...)
 }

@@ -23,13 +23,15 @@ const (
 // lays Gauss–Legendre panels in t, where x = centre + scale·sinh t, so that tails which fall like a power
 // fall exponentially. A panel is halved until the density is a polynomial on it.
 type line struct {
-	log func(heights, xs []float64)
+	log   func(heights, xs []float64)
+	marks []float64 // more points to scan
 	// The rule: its nodes, the logarithms of their weights, and the log-density at them.
 	x, logWeight, height []float64
 
 	scan, scanned      []float64
 	fresh, freshHeight []float64
 	centre, scale, top float64
+	breaks             []float64
 	waiting, halves    [][2]float64
 	kept               [][2]float64
 }
@@ -52,7 +54,7 @@ var legendre = sync.OnceValue(func() (rule struct {
 
 var (
 	nearOffsets = []float64{0x1p-12, 0x1p-8, 0x1p-4, 0.25, 0.5, 1, 2, 3, 4, 6, 8, 16, 64, 256, 0x1p10, 0x1p13, 0x1p16, 0x1p20}
-	farOffsets  = []float64{1e7, 1e8, 1e10, 1e12, 1e15, 1e20, 1e30, 1e45, 1e70, 1e100, 1e150}
+	allOffsets  = slices.Concat(nearOffsets, []float64{1e7, 1e8, 1e10, 1e12, 1e15, 1e20, 1e30, 1e45, 1e70, 1e100, 1e150})
 )
 
 // evaluate takes the log-density to be −∞ where it is not finite.
@@ -68,14 +70,11 @@ func (l *line) evaluate(heights, xs []float64) {
 	}
 }
 
-// survey scans [lo, hi] about zero and its ends, closes in on the highest point, and returns the range
+// survey scans [lo, hi] about zero and its ends, closes in on the peaks, and returns the range
 // outside which the mass is negligible. It reports whether there is such a range.
 func (l *line) survey(lo, hi float64, whole bool) (from, to float64, ok bool) {
-	for _, offsets := range [2][]float64{nearOffsets, nil} {
-		if offsets == nil {
-			offsets = slices.Concat(nearOffsets, farOffsets)
-		}
-		l.scan = l.scan[:0]
+	for _, offsets := range [2][]float64{nearOffsets, allOffsets} {
+		l.scan = append(l.scan[:0], l.marks...)
 		for _, anchor := range [3]float64{0, lo, hi} {
 			if !dense.Finite(anchor) {
 				continue
@@ -110,47 +109,59 @@ func tidy(xs []float64, lo, hi float64, whole bool) []float64 {
 	return slices.Compact(xs)
 }
 
-// zoom adds points to the scan until the highest has neighbours nearly as high, and sets the peak.
-func (l *line) zoom(whole bool) {
-	const rounds, parts = 60, 8
-	best := 0
-	for round := 0; ; round++ {
-		best = slices.Index(l.scanned, slices.Max(l.scanned))
-		l.centre, l.top = l.scan[best], l.scanned[best]
-		added := 0
-		for _, left := range [2]int{best, best - 1} {
-			if left < 0 || left+1 == len(l.scan) || round == rounds || min(l.scanned[left], l.scanned[left+1]) > l.top-2 {
-				continue
-			}
-			from, to := l.scan[left], l.scan[left+1]
-			l.fresh = l.fresh[:0]
-			for j := 1.0; j < parts; j++ {
-				l.fresh = append(l.fresh, from+(to-from)*j/parts)
-			}
-			l.fresh = tidy(l.fresh, math.Nextafter(from, to), math.Nextafter(to, from), whole)
-			l.freshHeight = sized(l.freshHeight, len(l.fresh))
-			l.evaluate(l.freshHeight, l.fresh)
-			l.scan, l.scanned = slices.Insert(l.scan, left+1, l.fresh...), slices.Insert(l.scanned, left+1, l.freshHeight...)
-			added += len(l.fresh)
-		}
-		if added == 0 {
-			break
-		}
-	}
-	l.scale = l.width(best)
+// summit reports whether a point of the scan is the highest, or stands above both its neighbours.
+func (l *line) summit(i int) bool {
+	h := l.scanned[i]
+	return l.scan[i] == l.centre || i > 0 && i+1 < len(l.scan) && h > l.scanned[i-1] && h >= l.scanned[i+1]
 }
 
-// width returns about how far from the peak the log-density has fallen by a half. A side that ends in a
+// zoom adds points to the scan until each summit has neighbours nearly as high, and sets the main peak.
+func (l *line) zoom(whole bool) {
+	const rounds, mostPoints = 60, 1500
+	for round := 0; ; round++ {
+		best, count := slices.Index(l.scanned, slices.Max(l.scanned)), len(l.scan)
+		l.centre, l.top = l.scan[best], l.scanned[best]
+		for left := count - 2; left >= 0 && round < rounds; left-- {
+			high := left
+			if l.scanned[left+1] > l.scanned[left] {
+				high++
+			}
+			if math.Abs(l.scanned[left]-l.scanned[left+1]) > 2 && l.summit(high) && (count < mostPoints || l.scan[high] == l.centre) {
+				l.subdivide(left, whole)
+			}
+		}
+		if len(l.scan) == count {
+			l.scale = l.width(best)
+			return
+		}
+	}
+}
+
+// subdivide scans between a point and the next.
+func (l *line) subdivide(left int, whole bool) {
+	const parts = 8
+	from, to := l.scan[left], l.scan[left+1]
+	l.fresh = l.fresh[:0]
+	for j := 1.0; j < parts; j++ {
+		l.fresh = append(l.fresh, from+(to-from)*j/parts)
+	}
+	l.fresh = tidy(l.fresh, math.Nextafter(from, to), math.Nextafter(to, from), whole)
+	l.freshHeight = sized(l.freshHeight, len(l.fresh))
+	l.evaluate(l.freshHeight, l.fresh)
+	l.scan, l.scanned = slices.Insert(l.scan, left+1, l.fresh...), slices.Insert(l.scanned, left+1, l.freshHeight...)
+}
+
+// width returns about how far from a summit the log-density has fallen by a half. A side that ends in a
 // cliff does not count.
-func (l *line) width(best int) float64 {
-	width := math.Inf(1)
+func (l *line) width(summit int) float64 {
+	width, top := math.Inf(1), l.scanned[summit]
 	for _, side := range [2]int{-1, 1} {
-		i := best
-		for i >= 0 && i < len(l.scan) && l.scanned[i] > l.top-0.25 {
+		i := summit
+		for i >= 0 && i < len(l.scan) && l.scanned[i] >= top-0.25 {
 			i += side
 		}
 		if i >= 0 && i < len(l.scan) && !math.IsInf(l.scanned[i], -1) {
-			width = min(width, math.Abs(l.scan[i]-l.centre)*max(1/math.Sqrt(2*(l.top-l.scanned[i])), 0.1))
+			width = min(width, math.Abs(l.scan[i]-l.scan[summit])*max(1/math.Sqrt(2*(top-l.scanned[i])), 0.1))
 		}
 	}
 	if math.IsInf(width, 1) {
@@ -159,11 +170,32 @@ func (l *line) width(best int) float64 {
 	return width
 }
 
+// cover sets the first panels for x between from and to. They grow away from the main peak, and are cut
+// about the others, which their nodes might else step over.
+func (l *line) cover(from, to float64) {
+	angle := func(x float64) float64 { return math.Asinh((x - l.centre) / l.scale) }
+	from, to = angle(from), angle(to)
+	l.breaks = append(l.breaks[:0], from, 0, to)
+	for t := 1.1; t < max(-from, to); t = max(t+1.1, 1.5*t) {
+		l.breaks = append(l.breaks, -t, t)
+	}
+	for i, x := range l.scan {
+		if x != l.centre && l.scanned[i] > l.top-depth && l.summit(i) && len(l.breaks) < mostPanels/4 {
+			width := l.width(i)
+			l.breaks = append(l.breaks, angle(x-12*width), angle(x-3*width), angle(x+3*width), angle(x+12*width))
+		}
+	}
+	l.breaks, l.waiting = tidy(l.breaks, from, to, false), l.waiting[:0]
+	for i, t := range l.breaks[1:] {
+		l.waiting = append(l.waiting, [2]float64{l.breaks[i], t})
+	}
+}
+
 // extent returns the points of the scan just outside those that matter. They may lie past its ends.
 func (l *line) extent() (first, last int) {
 	first, last = len(l.scan), 0
 	for i, h := range l.scanned {
-		if h > l.top-depth || h > l.top-depth-350 && h+math.Log(math.Abs(l.scan[i]-l.centre)/l.scale) > l.top-depth {
+		if h >= l.top-depth || h > l.top-depth-350 && h+math.Log(math.Abs(l.scan[i]-l.centre)/l.scale) > l.top-depth {
 			first, last = min(first, i-1), i+1
 		}
 	}
@@ -177,18 +209,7 @@ func (l *line) integrate(lo, hi float64, halvings int) bool {
 	if !ok || !(from < to) {
 		return false
 	}
-	from, to = math.Asinh((from-l.centre)/l.scale), math.Asinh((to-l.centre)/l.scale)
-	l.waiting = l.waiting[:0]
-	for t := 0.0; t < max(-from, to); {
-		next := max(t+1.1, 1.5*t)
-		if t < to {
-			l.waiting = append(l.waiting, [2]float64{t, min(next, to)})
-		}
-		if -t > from {
-			l.waiting = append(l.waiting, [2]float64{max(-next, from), -t})
-		}
-		t = next
-	}
+	l.cover(from, to)
 	l.refine()
 	if halvings > 0 {
 		for range halvings {

@@ -72,7 +72,7 @@ func (c *climber) find(ctx context.Context, p piece, tolerance float64) error {
 			switch one := c.of(unit); {
 			case !c.advance(one, c.sums[i*width:][:width], tolerance):
 			case steps == mostSteps:
-				one.failed = one.decrement > 1
+				one.failed = one.decrement > 0.01
 			default:
 				still = append(still, unit)
 			}

@@ -122,7 +122,12 @@ func (q *posterior) place(unit int, r rung, basis []float64) bool {
 		q.grid = r.grid()
 		q.lay(q.grid.x, q.grid.logWeight)
 		return true
-	case !q.line.integrate(math.Inf(-1), math.Inf(1), r.halvings):
+	}
+	q.line.marks = q.line.marks[:0]
+	for z := -6.0; z <= 6 && q.Dim == 1; z += 0.5 { // where a prior's mass usually is, and so another mode
+		q.line.marks = append(q.line.marks, (z-q.modes.of(unit).point[0])/basis[0])
+	}
+	if !q.line.integrate(math.Inf(-1), math.Inf(1), r.halvings) {
 		return false
 	}
 	q.line.prune(negligible + 20*float64(r.halvings))
@@ -151,14 +156,22 @@ func (q *posterior) addUp(sheets []*sheet, sum []float64) {
 		for block := q.blockRows(s); lo < end; lo += block {
 			hi := min(lo+block, end)
 			s.evaluate(lo, hi, q.z, n)
-			for i := range hi - lo {
-				kernel.Add(sum, sum, s.out[s.log.value][i*n:])
-				if averaged {
-					kernel.Add(q.t, q.t, s.out[s.averaged.value][i*n:])
-				}
+			addRows(sum, s.out[s.log.value])
+			if averaged {
+				addRows(q.t, s.out[s.averaged.value])
 			}
 		}
 	}
+}
+
+// addRows adds to sum each run of its length in cells, which it overwrites. It adds by halves, which takes
+// few calls and loses few digits.
+func addRows(sum, cells []float64) {
+	n := len(sum)
+	for rows := len(cells) / n; rows > 1; rows -= rows / 2 {
+		kernel.Add(cells[:rows/2*n], cells, cells[(rows-rows/2)*n:])
+	}
+	kernel.Add(sum, sum, cells)
 }
 
 // weigh sets p, and returns the logarithm of the unit's integral.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
@@ -19,7 +20,8 @@ const Settled = 1e-8
 // verdict is what the ladder shows of one unit.
 type verdict struct {
 	own, chosen trial
-	aim         float64
+	value       float64 // the log-likelihood
+	aim, noise  float64 // the error that is allowed, and that of rounding if it was measured
 }
 
 // trial is one rung's error, judged by the next.
@@ -33,24 +35,16 @@ type trial struct {
 // and its error there. If none does, it returns the finest that is affordable. What rounding alone
 // explains is not counted as an error.
 func (m *Model) Refine(ctx context.Context, at *likelihood.State) (Rule, likelihood.Integral, error) {
-	verdicts := make([]verdict, m.count())
-	err := m.eachUnit(ctx, at, nearMode, func(q *posterior, unit int) (err error) {
-		if m.Dim == 0 {
-			verdicts[unit], err = q.judgeUnseen(unit)
-		} else {
-			verdicts[unit], err = q.judge(unit)
-		}
-		return err
-	})
+	verdicts, err := m.verdicts(ctx, at)
 	if err != nil {
 		return m.Rule, likelihood.Integral{}, err
 	}
 	// The model's own rule gets some grace, or each refit would move a few units up and call for another.
-	var strain, aim, own float64
+	var strain, aim, own, noise float64
 	for _, v := range verdicts {
-		strain, aim, own = strain+v.own.strain, aim+v.aim, own+v.own.err
+		strain, aim, own, noise = strain+v.own.strain, aim+v.aim, own+v.own.err, noise+v.noise
 	}
-	keep := strain <= 10*aim && own <= Settled
+	keep := strain <= 10*(aim+noise) && own <= Settled
 	levels, integral, raised := make([]byte, len(verdicts)), likelihood.Integral{}, false
 	for unit, v := range verdicts {
 		if keep {
@@ -65,6 +59,34 @@ func (m *Model) Refine(ctx context.Context, at *likelihood.State) (Rule, likelih
 	}
 	integral.Method = m.method(min(rule.highest, len(m.ladder)-1))
 	return rule, integral, nil
+}
+
+// verdicts judges each unit. Witnesses are dear, so in large data only a spread of units has one, unless
+// some of those turn out to need it.
+func (m *Model) verdicts(ctx context.Context, at *likelihood.State) ([]verdict, error) {
+	const witnessedRows = 2000
+	verdicts, stride := make([]verdict, m.count()), 1+m.design.Rows()/witnessedRows
+	var anyMissed atomic.Bool
+	err := m.eachUnit(ctx, at, nearMode, func(q *posterior, unit int) (err error) {
+		if m.Dim == 0 {
+			verdicts[unit], err = q.judgeUnseen(unit)
+			return err
+		}
+		verdicts[unit], err = q.judge(unit, m.Rule.level(unit, m.count()))
+		if err != nil || m.Dim > 1 || unit%stride != stride/2 {
+			return err
+		}
+		missed, err := q.witness(unit, &verdicts[unit])
+		anyMissed.CompareAndSwap(false, missed)
+		return err
+	})
+	if err != nil || stride == 1 || !anyMissed.Load() {
+		return verdicts, err
+	}
+	return verdicts, m.eachUnit(ctx, at, nearMode, func(q *posterior, unit int) error {
+		_, err := q.witness(unit, &verdicts[unit])
+		return err
+	})
 }
 
 func (m *Model) method(level int) string {
@@ -104,43 +126,76 @@ func (q *posterior) unitWeight(unit int) float64 {
 	return math.Abs(q.weights.at(0, lo))
 }
 
-// rounding bounds the rounding error of a unit's log-likelihood.
+// rounding is the least rounding error of a unit's log-likelihood.
 func (q *posterior) rounding(unit int, logMass float64) float64 {
 	lo, hi := q.rows(unit)
-	return 4e-15 * (math.Abs(logMass) + float64(hi-lo))
+	return 2e-15 * (math.Abs(logMass) + float64(hi-lo))
 }
 
-// judge climbs the ladder until two rungs agree. It aims far below a unit's share of Settled where that
-// is cheap, since the errors of third derivatives are some thousand times as large.
-func (q *posterior) judge(unit int) (verdict, error) {
+// jitter measures the rounding error where large terms cancel, as they do for counts in the thousands. It
+// moves the rule too little to change anything else.
+func (q *posterior) jitter(unit, level int, logMass float64) float64 {
+	mode, largest := q.modes.of(unit), 0.0
+	copy(mode.trial, mode.point)
+	for _, shift := range [...]float64{1e-4, -1.7e-4, 2.9e-4} {
+		for a, centre := range mode.trial {
+			mode.point[a] = centre + shift*kernel.Sum(mode.root[a*q.Dim:][:q.Dim])
+		}
+		largest = max(largest, math.Abs(q.at(unit, level, q.heights)-logMass))
+	}
+	copy(mode.point, mode.trial)
+	return largest
+}
+
+// judge climbs from a rung until two agree. It aims far below a unit's share of Settled where that is
+// cheap, since the errors of third derivatives are some thousand times as large.
+func (q *posterior) judge(unit, level int) (verdict, error) {
 	const spreadGrace = 1e3
-	top := len(q.ladder) - 2
-	level, weight := min(q.Rule.level(unit, q.count()), top), q.unitWeight(unit)
+	top, weight := len(q.ladder)-2, q.unitWeight(unit)
+	level = min(level, top)
 	v := verdict{own: trial{level: level}, chosen: trial{level: level}, aim: min(Settled/2/float64(q.count()), 1e-11)}
 	if weight == 0 {
 		return v, nil
 	}
 	value := q.at(unit, level, q.heights)
-	if !dense.Finite(value) {
-		return v, q.failure(unit)
-	}
 	for spread := q.spread(); ; level++ {
-		nodes := q.n
+		nodes, rough := q.n, q.roughness(q.p)
 		finer := q.at(unit, level+1, q.heights)
-		if !dense.Finite(finer) {
+		if !dense.Finite(value, finer) {
 			return v, q.failure(unit)
 		}
-		finerSpread, noise := q.spread(), q.rounding(unit, finer)
-		err := weight * max(math.Abs(finer-value)-noise, 0)
-		v.chosen = trial{level, nodes, err, max(err, math.Abs(finerSpread-spread)/spreadGrace-noise)}
+		finerSpread := q.spread()
+		gap, noise := max(math.Abs(finer-value), math.Abs(finerSpread-spread)/spreadGrace), q.rounding(unit, finer)
+		if gap > v.aim+noise && gap < 1e-5 && rough < 1e-6 {
+			v.noise = 4 * q.jitter(unit, level, value)
+			noise = max(noise, v.noise)
+		}
+		v.value, v.chosen = finer, trial{level, nodes, weight * max(math.Abs(finer-value)-noise, 0), max(gap-noise, 0)}
 		if v.own.nodes == 0 {
 			v.own = v.chosen
 		}
-		if v.chosen.strain <= v.aim || level == top {
+		if max(v.chosen.strain, v.chosen.err) <= v.aim || level == top {
 			return v, nil
 		}
 		value, spread = finer, finerSpread
 	}
+}
+
+// witness checks a verdict on one latent against panels that scan the whole line. Rules about one mode
+// can agree with each other, and all miss a second. It reports whether they did.
+func (q *posterior) witness(unit int, v *verdict) (missed bool, err error) {
+	level := slices.IndexFunc(q.ladder, func(r rung) bool { return r.grid == nil })
+	if v.chosen.nodes == 0 || v.chosen.level >= level {
+		return false, nil
+	}
+	gap := math.Abs(q.at(unit, level, q.heights) - v.value)
+	if !(gap > 1e-9+100*max(v.noise, q.rounding(unit, v.value))) {
+		return false, nil
+	}
+	own := v.own
+	*v, err = q.judge(unit, level)
+	v.own = trial{own.level, own.nodes, gap * q.unitWeight(unit), gap}
+	return true, err
 }
 
 // spread is a bounded second moment of the posterior. Two rules may agree on the mass by chance, but

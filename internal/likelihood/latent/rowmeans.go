@@ -5,10 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/autoinfl/autoinfl/internal/likelihood"
-	"github.com/autoinfl/autoinfl/internal/likelihood/expect"
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/internal/predictor"
@@ -18,35 +16,35 @@ import (
 type rowMeans struct {
 	variables, loadings table
 	waiting             []member  // rows that have not settled
-	now, before         []float64 // for each row: its tensors, and the variance of the prior's scores
+	now, before         []float64 // a [rowMean] for each row
 
 	// The rule of the last row: its nodes, and their shares alone and times each of the prior's scores.
 	ruled     int
 	z, shares [][]float64
 	variances []float64
 	basis     []float64
-
-	// The batch of cells.
-	inputs          predictor.Inputs
-	weights, result [][]float64
-	spans           []span
-	filled          int
+	batch     batch
 }
 
 type member struct {
 	unit, row int
 }
 
-// span is some cells of one row.
-type span struct {
-	row, from, to int
+// rowMean is what one rung gives for a row.
+type rowMean struct {
+	tensors
+	variances []float64 // of the prior's scores
+	edge      []float64 // the part of G's diagonal that lies next to nodes which could not be computed
 }
 
-func (w *lawWorker) meansOf(all []float64, row int) (tensors, []float64) {
-	size := len(w.own)
-	own := all[(row-w.means.variables.lo)*(size+w.names):][:size+w.names]
-	return own[:size], own[size:]
+func (w *lawWorker) meanOf(all []float64, row int) rowMean {
+	size, d := len(w.own), w.names
+	own := all[(row-w.means.variables.lo)*(size+2*d):]
+	return rowMean{own[:size], own[size : size+d], own[size+d : size+2*d]}
 }
+
+// atModes stands for the rung of one node at the prior's mode.
+const atModes = -1
 
 // firstLevel returns the rung on which rows start, passing over those that hardly ever suffice.
 func (w *lawWorker) firstLevel() int {
@@ -64,33 +62,51 @@ func (w *lawWorker) firstLevel() int {
 }
 
 // addRows climbs the ladder with all rows of a piece at once, and adds each when two rungs agree.
+//
+// The rows' own errors, and how far they are from normalised, are taken at the prior's mode. Far from it
+// both are rounding noise that carries no weight, and what noise does matter shows between the rungs.
 func (w *lawWorker) addRows(ctx context.Context, in *predictor.Inputs, p piece) error {
 	m := &w.means
 	w.loadRows(in, p)
+	if err := w.average(ctx, atModes, 0); err != nil {
+		return err
+	}
+	w.report.Method = m.batch.report.Method
+	w.report.Merge(m.batch.report)
+	if w.rungs == nil {
+		return w.addSettled(true)
+	}
 	for level, step := w.firstLevel(), 0; len(m.waiting) > 0; level, step = level+1, step+1 {
 		m.now, m.before = m.before, m.now
-		if err := w.average(ctx, level, step); err != nil {
+		err := w.average(ctx, level, step)
+		if err == nil && step > 0 {
+			err = w.addSettled(level == len(w.rungs)-1)
+		}
+		if err != nil {
 			return err
 		}
-		if step == 0 && w.rungs != nil {
-			continue
-		}
-		still := m.waiting[:0]
-		for _, one := range m.waiting {
-			mean, _ := w.meansOf(m.now, one.row)
-			found := w.gapsOf(one.row)
-			switch worst := max(found.MetricError, found.ThirdError); {
-			case !(worst <= w.tolerance()) && level < len(w.rungs)-1:
-				still = append(still, one)
-			case !(worst <= unsettled) || !dense.Finite(mean...):
-				return w.rowError(one.row, errors.New("the mean of a moment of the score did not converge; it may be infinite"))
-			default:
-				w.report.Merge(found)
-				w.add(one.unit, one.row, mean, m.variables.at(w.varying+w.fixed, one.row))
-			}
-		}
-		m.waiting = still
 	}
+	return nil
+}
+
+// addSettled adds the waiting rows that have settled, or all of them on the last rung.
+func (w *lawWorker) addSettled(last bool) error {
+	m := &w.means
+	still := m.waiting[:0]
+	for _, one := range m.waiting {
+		mean := w.meanOf(m.now, one.row)
+		found, lost := w.gapsOf(one.row)
+		switch worst := max(found.MetricError, found.ThirdError); {
+		case !(worst <= max(w.tolerance(), lost)) && !last:
+			still = append(still, one)
+		case !(worst <= unsettled) || !dense.Finite(mean.tensors...):
+			return w.rowError(one.row, errors.New("the mean of a moment of the score did not converge; it may be infinite"))
+		default:
+			w.report.Merge(found)
+			w.add(one.unit, one.row, mean.tensors, m.variables.at(w.varying+w.fixed, one.row))
+		}
+	}
+	m.waiting = still
 	return nil
 }
 
@@ -104,12 +120,8 @@ func (w *lawWorker) loadRows(in *predictor.Inputs, p piece) {
 	if w.loadings != nil {
 		m.loadings.load(w.loadings, in, p)
 	}
-	m.inputs.Latent, m.inputs.Shared = resized(m.inputs.Latent, w.Dim+w.varying, w.batch), sized(m.inputs.Shared, w.fixed)
-	for j := range m.inputs.Shared {
-		m.inputs.Shared[j] = m.variables.at(w.varying+j, p.lo)
-	}
-	m.weights, m.result = resized(m.weights, w.shareCount(), w.batch), resized(m.result, len(w.own), w.batch)
-	size := (p.hi - p.lo) * (len(w.own) + w.names)
+	w.resetBatch(p)
+	size := (p.hi - p.lo) * (len(w.own) + 2*w.names)
 	m.now, m.before, m.waiting = sized(m.now, size), sized(m.before, size), m.waiting[:0]
 	for unit := p.first; unit < p.last; unit++ {
 		for row, hi := w.rows(unit); row < hi; row++ {
@@ -125,65 +137,57 @@ func (w *lawWorker) shareCount() int {
 	return 1
 }
 
-func (w *lawWorker) gapsOf(row int) (found likelihood.Report) {
+// gapsOf returns a row's errors, and the part of them that no finer rung would take away.
+func (w *lawWorker) gapsOf(row int) (found likelihood.Report, lost float64) {
 	if w.rungs == nil {
-		return found
+		return found, 0
 	}
-	now, variances := w.meansOf(w.means.now, row)
-	before, _ := w.meansOf(w.means.before, row)
-	for a, variance := range variances {
-		w.spread[a] = math.Sqrt(max(variance+now[a*(w.names+1)], 0))
+	now := w.meanOf(w.means.now, row)
+	for a, variance := range now.variances {
+		variance += now.tensors[a*(w.names+1)]
+		w.spread[a] = math.Sqrt(max(variance, 0))
+		if now.edge[a] > 0 {
+			lost = max(lost, now.edge[a]/variance)
+		}
 	}
-	found.MetricError, found.ThirdError = now.gaps(before, w.spread)
-	return found
+	metric, third := now.gaps(w.meanOf(w.means.before, row).tensors, w.spread)
+	return likelihood.Report{MetricError: max(metric, lost), ThirdError: max(third, lost)}, lost
 }
 
 // average sets the means of the waiting rows by one rung.
 func (w *lawWorker) average(ctx context.Context, level, step int) error {
 	m := &w.means
-	m.ruled, m.filled, m.spans = absent, 0, m.spans[:0]
+	m.ruled = absent
 	for _, one := range m.waiting {
 		if !w.rule(one, level, step) {
 			return w.noLaw(one.unit)
 		}
-		mean, variances := w.meansOf(m.now, one.row)
-		clear(mean)
-		copy(variances, m.variances)
-		for from, n := 0, len(m.shares[0]); from < n; {
-			at, count := m.filled, min(n-from, w.batch-m.filled)
-			for a, z := range m.z {
-				copy(m.inputs.Latent[a][at:], z[from:from+count])
-			}
-			for j, column := range m.inputs.Latent[w.Dim:] {
-				kernel.Fill(column[at:at+count], m.variables.at(j, one.row))
-			}
-			for c, shares := range m.shares {
-				copy(m.weights[c][at:], shares[from:from+count])
-			}
-			m.spans, m.filled, from = append(m.spans, span{one.row, at, at + count}), at+count, from+count
-			if m.filled < w.batch {
-				continue
-			}
-			if err := w.flush(ctx); err != nil {
-				return err
-			}
+		mean := w.meanOf(m.now, one.row)
+		clear(mean.tensors)
+		clear(mean.edge)
+		copy(mean.variances, m.variances)
+		if err := w.queue(ctx, one.row); err != nil {
+			return err
 		}
 	}
 	return w.flush(ctx)
 }
 
-// rule sets a row's nodes and shares, unless they are the last row's. Far nodes are dropped, since the
-// row's law may be beyond computing there; fewer at each step, so that the gap between rungs shows their loss.
+// rule sets a row's nodes and shares, unless they are the last row's. Far nodes are dropped, but fewer at
+// each step, so that the gap between rungs shows their loss.
 func (w *lawWorker) rule(one member, level, step int) bool {
 	m, q := &w.means, w.q
-	if m.ruled != absent && (w.rungs == nil || w.prior[0].rows.same(one.row, m.ruled) && m.loadings.same(one.row, m.ruled)) {
+	if m.ruled != absent && w.prior[0].rows.same(one.row, m.ruled) && (level == atModes || m.loadings.same(one.row, m.ruled)) {
 		return true
 	}
 	m.ruled, m.variances = one.row, dense.Resize(m.variances, w.names)
-	if w.rungs == nil {
-		m.z, m.shares = resized(m.z, w.Dim, 1), resized(m.shares, 1, 1)
-		for _, z := range m.z {
-			z[0] = 0
+	m.z, m.shares = resized(m.z, w.Dim, 0), resized(m.shares, w.shareCount(), 0)
+	if level == atModes {
+		for a, mode := range q.modes.of(one.unit).point {
+			m.z[a] = append(m.z[a], mode)
+		}
+		for c := range m.shares {
+			m.shares[c] = append(m.shares[c], 0)
 		}
 		m.shares[0][0] = 1
 		return true
@@ -195,8 +199,7 @@ func (w *lawWorker) rule(one member, level, step int) bool {
 	for a, spread := range w.spread {
 		m.variances[a] = spread * spread
 	}
-	least, s := math.Pow(10, -16-3*float64(step)), w.prior[0]
-	m.z, m.shares = resized(m.z, w.Dim, 0), resized(m.shares, w.shareCount(), 0)
+	least, s := 1e-6*w.tolerance()*math.Pow(1e-3, float64(step)), w.prior[0]
 	for k, share := range q.p {
 		if math.Abs(share) < least {
 			continue
@@ -233,42 +236,4 @@ func (w *lawWorker) basisOf(one member) []float64 {
 	kernel.DivScalar(whitened, whitened, math.Sqrt(dense.Dot(whitened, whitened)))
 	dense.Mul(basis, root, whitened, d, d, 1)
 	return basis
-}
-
-// flush takes the moments of the batch, and adds them to their rows' means.
-func (w *lawWorker) flush(ctx context.Context) error {
-	m, d := &w.means, w.names
-	if m.filled == 0 {
-		return nil
-	}
-	for _, column := range m.inputs.Latent {
-		kernel.Fill(column[m.filled:], column[m.filled-1])
-	}
-	report, err := w.moments.Tensors(ctx, &m.inputs, w.use, m.result)
-	if failure, ok := errors.AsType[*expect.RowError](err); ok {
-		at := slices.IndexFunc(m.spans, func(s span) bool { return min(failure.Row, m.filled-1) < s.to })
-		return w.rowError(m.spans[at].row, failure.Cause)
-	} else if err != nil {
-		return err
-	}
-	w.report.Method = report.Method
-	w.report.Merge(report)
-	for _, s := range m.spans {
-		mean, _ := w.meansOf(m.now, s.row)
-		for j, column := range m.result {
-			mean[j] += kernel.Dot(m.weights[0][s.from:s.to], column[s.from:])
-		}
-		_, t, e := mean.parts(d)
-		for c, weights := range m.weights[1:] {
-			for ab, g := range m.result[:d*d] {
-				a, b, cross := ab/d, ab%d, kernel.Dot(weights[s.from:s.to], g[s.from:])
-				t[ab*d+c] += cross
-				t[(a*d+c)*d+b] += cross
-				t[c*d*d+ab] += cross
-				e[ab*d+c] -= cross
-			}
-		}
-	}
-	m.filled, m.spans = 0, m.spans[:0]
-	return nil
 }
