@@ -28,7 +28,7 @@ var (
 	RandomEffects    = Limit{20, "random effects for each cluster"}
 	JoinedEffects    = Limit{6000, "crossed random effects that must be factored as one dense matrix"}
 	SparseProducts   = Limit{2000, "million products in the sparse factorisation of crossed random effects"}
-	CoupledProducts  = Limit{5000, "million products for the second derivatives in ω of crossed random effects"}
+	CoupledProducts  = Limit{30_000, "million products for the second derivatives in ω of crossed random effects"}
 	DenseCluster     = Limit{2000, "rows in a cluster whose covariance matrix must be formed"}
 	CurvedCluster    = Limit{60, "rows in a cluster when each row's ω enters the covariance, or the mean nonlinearly"}
 	JoinedOmega      = Limit{2000, "components of ω that clusters join, when units cut across them"}

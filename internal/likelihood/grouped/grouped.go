@@ -109,6 +109,11 @@ func (f function) Expand(ctx context.Context, at *likelihood.State, into *likeli
 		into.Omega = make([]float64, f.layout.Size())
 		f.addUp(into.Omega, inner.Omega)
 	}
+	if costly, ok := inner.Coupling.(blocks.Costly); ok {
+		if err := costly.Afford(f.layout.Size()); err != nil { // the diagonal takes a product for each group
+			return err
+		}
+	}
 	if inner.Coupling != nil {
 		into.Coupling = blocks.Congruence(inner.Coupling, f.members())
 	}

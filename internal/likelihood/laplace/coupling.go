@@ -50,12 +50,17 @@ func (w *row) compileOmega() (*omegaPasses, error) {
 	}
 	o.pushed = pushed
 	o.round, o.rounds = w.effects.rounds()
+	return o, w.afford(o.rounds)
+}
+
+// afford returns an error if this many tangents would take too long.
+func (m *Model) afford(tangents int) error {
 	const productsInRow = 8 // for each pair of its latents
-	work := o.rounds * (w.effects.Work() + productsInRow*len(w.effects.pairs)*w.spec.Design.Rows())
-	if err := limit.CoupledProducts.Check(work / 1e6); err != nil {
-		return nil, fmt.Errorf("second derivatives in ω through %d joined random effects are %w; the likelihood displacement does not need them", o.rounds, err)
+	each := m.effects.Work() + productsInRow*len(m.effects.pairs)*m.spec.Design.Rows()
+	if err := limit.CoupledProducts.Check(tangents * each / 1e6); err != nil {
+		return fmt.Errorf("this objective needs %d passes over the rows, %w; the likelihood displacement needs none of them", tangents, err)
 	}
-	return o, nil
+	return nil
 }
 
 func (w *row) byOmega(roots []expr.Expr, name string) []expr.Expr {
@@ -160,7 +165,7 @@ func (f *function) omegaBlocks(p *point) blocks.Tensor {
 	return t
 }
 
-// coupling implements [blocks.Operator].
+// coupling implements [blocks.Operator] and [blocks.Costly].
 type coupling struct {
 	*function
 	at       *point
@@ -182,6 +187,8 @@ func (c *coupling) Mul(dst, x []float64) {
 	clear(dst)
 	t.follow(c.effects, &p, nil, func() { c.addGradient(t.gradient, &p, nil, dst) })
 }
+
+func (c *coupling) Afford(products int) error { return c.afford(products) }
 
 func (c *coupling) Diagonal() []float64 { return c.diagonal() }
 
@@ -217,7 +224,7 @@ func (c *coupling) pushEach() [][]float64 {
 		terms[j] = make([]float64, c.layout.Locals())
 	}
 	_ = e.eachTangent(context.Background(), o.rounds, func(round int) { // only a context could stop it
-		p, push := *c.at, e.vectors.get()
+		p, push := *c.at, e.vectors.zeros()
 		defer e.vectors.put(push)
 		for k, own := range o.round {
 			if int(own) == round {

@@ -32,9 +32,9 @@ var stencil = [...]struct{ multiple, sixth, fourth float64 }{
 }
 
 const (
-	firstStep = 0.01 // in standard errors
-	agreement = 3e-7 // of the two rules; the error of the sixth order is about its power 3/2
-	rounding  = 1e-12
+	firstStep = 0.01  // in standard errors
+	agreement = 3e-7  // of the two rules; the error of the sixth order is about its power 3/2
+	rounding  = 1e-12 // of the exact derivatives
 	mostSteps = 10
 )
 
@@ -50,7 +50,10 @@ func (m *Model) compileDirectional(r likelihood.Request) (likelihood.Function, e
 	if d.around, err = m.compiled.Get(around, m.compile); err != nil {
 		return nil, err
 	}
-	return d, nil
+	if r.Omega {
+		err = m.afford(len(stencil) * d.around.inOmega.rounds)
+	}
+	return d, err
 }
 
 // Expand implements [likelihood.Function].
@@ -93,7 +96,7 @@ func (d *directional) Expand(ctx context.Context, at *likelihood.State, into *li
 // multiple of what is allowed.
 func (d *directional) difference(ctx context.Context, at *likelihood.State, step float64, into *likelihood.Expansion) (float64, error) {
 	var hessian, mixed, second extrapolation
-	var sum weightedSum
+	sum := weightedSum{model: d.around.Model}
 	for _, node := range stencil {
 		state, there := *at, new(likelihood.Expansion)
 		state.Theta = make([]float64, len(at.Theta))
@@ -157,13 +160,16 @@ func (x *extrapolation) excess() float64 {
 	return gap / (agreement*size + rounding*x.terms)
 }
 
-// weightedSum implements [blocks.Operator].
+// weightedSum implements [blocks.Operator] and [blocks.Costly].
 type weightedSum struct {
+	model    *Model
 	terms    []blocks.Operator
 	weights  []float64
 	once     sync.Once
 	diagonal []float64
 }
+
+func (s *weightedSum) Afford(products int) error { return s.model.afford(len(s.terms) * products) }
 
 func (s *weightedSum) Mul(dst, x []float64) {
 	x, part := slices.Clone(x), make([]float64, len(dst))

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/autoinfl/autoinfl/internal/numeric/memory"
 	"github.com/autoinfl/autoinfl/internal/numeric/sparse"
 )
 
@@ -123,13 +124,18 @@ type pool struct {
 	free   sync.Pool
 }
 
-// get returns zeros.
+// get returns any values.
 func (p *pool) get() []float64 {
 	if values, ok := p.free.Get().(*[]float64); ok {
-		clear(*values)
 		return *values
 	}
-	return make([]float64, p.length)
+	return memory.Floats(p.length)
+}
+
+func (p *pool) zeros() []float64 {
+	values := p.get()
+	clear(values)
+	return values
 }
 
 func (p *pool) put(all ...[]float64) {

@@ -105,7 +105,7 @@ func (w *row) thetaTangents(gradient []expr.Expr) []*tangent {
 
 func (f *function) newPoint(at *likelihood.State) *point {
 	p := &point{y: at.Y, factor: f.effects.matrices.get()}
-	p.fields[mode] = f.effects.vectors.get()
+	p.fields[mode] = f.effects.vectors.zeros()
 	if f.request.AtOmega {
 		p.omega = slices.Clone(at.Omega)
 	}
@@ -174,7 +174,7 @@ func (f *function) setAdjoints(p *point) {
 	e := f.effects
 	scratch := e.scratch.get()
 	defer e.scratch.put(scratch)
-	p.fields[inverse], p.fields[adjoint] = e.matrices.get(), e.vectors.get()
+	p.fields[inverse], p.fields[adjoint] = e.matrices.get(), e.vectors.zeros()
 	e.Invert(p.fields[inverse], p.factor, scratch)
 	if f.load != nil {
 		f.load.scatter(p, p.fields[adjoint], e.index)

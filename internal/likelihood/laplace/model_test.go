@@ -11,6 +11,7 @@ import (
 
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/likelihood/conformance"
+	"github.com/autoinfl/autoinfl/internal/likelihood/grouped"
 	"github.com/autoinfl/autoinfl/internal/likelihood/laplace"
 	"github.com/autoinfl/autoinfl/internal/predictor"
 )
@@ -132,7 +133,7 @@ func TestRefusals(t *testing.T) {
 		_, err := newModel(t, s.columns, 5, seen, weights, factors...).Function(r)
 		return err
 	}
-	inOmega := likelihood.Request{Omega: true}
+	inOmega := likelihood.Request{Omega: true, Directional: true}
 	require.ErrorContains(t, compile(with("-abs(y0 - (ETA))", intercepts), likelihood.Request{}, factors), "corner")
 	require.ErrorContains(t, compile(with(poisson, intercepts+" + z2"), likelihood.Request{}, factors), "no grouping factor")
 	require.ErrorContains(t, compile("w0*"+with(poisson, intercepts), inOmega, factors), "past the limit")
@@ -140,8 +141,17 @@ func TestRefusals(t *testing.T) {
 	require.NoError(t, compile("w0*"+with(normal, intercepts), inOmega, factors))
 	require.NoError(t, compile("w0*"+with(poisson, intercepts), inOmega, []laplace.Factor{factors[0], factor(s.school, 1)}))
 
+	// A product with the coupling for each subject would not be.
+	m := newModel(t, s.columns, 5, "w0*"+with(normal, intercepts), weights, factors...)
+	bySubject, err := grouped.New(likelihood.Pair{Criterion: m}, s.subject, factors[0].Levels)
+	require.NoError(t, err)
+	f, err := bySubject.Function(inOmega)
+	require.NoError(t, err)
+	at := likelihood.State{Theta: []float64{0.3, 0.2, 0.6, 0.5, -0.4}, Lambda: []float64{0, 1, 0, 0, 0}, Y: [][]float64{s.real}}
+	require.ErrorContains(t, f.Expand(t.Context(), &at, new(likelihood.Expansion)), "past the limit")
+
 	factors[1].Levels--
-	_, err := laplace.New(laplace.Spec{Design: predictor.New(s.columns, 5), Factors: factors})
+	_, err = laplace.New(laplace.Spec{Design: predictor.New(s.columns, 5), Factors: factors})
 	require.ErrorContains(t, err, "grouping factor 2")
 }
 

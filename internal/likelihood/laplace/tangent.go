@@ -51,14 +51,14 @@ func (w *row) newTangent(moving []string, gradient []expr.Expr, direct bool) *ta
 // follow sets the rates of the fields at p and calls use, after which they are gone. The mode is pushed
 // by the rows and by push, which may be nil.
 func (t *tangent) follow(e *effects, p *point, push []float64, use func()) {
-	u := e.vectors.get()
+	u := e.vectors.zeros()
 	defer e.vectors.put(u)
 	copy(u, push)
 	t.score.scatter(p, u, e.index)
 	e.Solve(p.factor, u)
 	p.fields[modeRate] = u
 	if t.curvature != nil {
-		s, scratch := e.matrices.get(), e.scratch.get()
+		s, scratch := e.matrices.zeros(), e.scratch.get()
 		defer e.matrices.put(s)
 		t.curvature.scatter(p, s, e.entry)
 		e.MoveInverse(s, p.factor, p.fields[inverse], scratch)
@@ -66,7 +66,7 @@ func (t *tangent) follow(e *effects, p *point, push []float64, use func()) {
 		p.fields[inverseRate] = s
 	}
 	if t.load != nil {
-		v := e.vectors.get()
+		v := e.vectors.zeros()
 		defer e.vectors.put(v)
 		t.load.scatter(p, v, e.index)
 		e.Solve(p.factor, v)

@@ -26,6 +26,12 @@ type Normer interface {
 	SquaredNorm(v Sparse) (square float64, known bool)
 }
 
+// Costly is an operator whose products may take too long.
+type Costly interface {
+	// Afford returns an error that names a limit if this many products are past it.
+	Afford(products int) error
+}
+
 // forms returns the diagonal of VᵀKV, exactly.
 func forms(k Operator, v Sparse) []float64 {
 	if former, ok := k.(Former); ok {

@@ -68,12 +68,26 @@ func Analyze(n int, members [][]int32) (*Pattern, error) {
 	if err := limit.JoinedEffects.Check(p.tail); err != nil {
 		return nil, fmt.Errorf("%d effects are all joined to each other, %w", p.tail, err)
 	}
+	p.align()
 	p.inHead = make([]int32, p.head)
 	for j := range p.head {
 		count, _ := slices.BinarySearch(p.below(j), int32(p.head))
 		p.inHead[j] = int32(count)
 	}
 	return p, nil
+}
+
+// align gives a large tail a few columns of the head, so that each of its rows starts a cache line.
+func (p *Pattern) align() {
+	const line = 8
+	extra := -p.tail & (line - 1)
+	if p.tail < wide || extra > p.head {
+		return
+	}
+	p.head, p.tail = p.head-extra, p.tail+extra
+	p.starts = p.starts[:p.head+1]
+	end := p.starts[p.head]
+	p.rows = append(p.rows[:end], make([]int32, -end&(line-1))...)
 }
 
 // edges lists the rows below the diagonal of column j, with repeats, as below[first[j]:first[j+1]].

@@ -142,7 +142,12 @@ func (a square) sandwich(s, half square) {
 	sRows, aRows, halfRows := s.rows(nil, 0, a.n, 0), a.rows(nil, 0, a.n, 0), half.rows(nil, 0, a.n, 0)
 	clear(half.values[:a.n*a.n])
 	a.bands(func(lo, hi int) { kernel.Cross(half.values[lo:], a.n, sRows, aRows[lo:hi], a.n) })
-	clear(a.values)
-	a.bands(func(lo, hi int) { kernel.Cross(a.values[lo*a.n+lo:], a.n, halfRows[lo:], sRows[lo:hi], a.n) })
-	kernel.Neg(a.values, a.values)
+	a.bands(func(lo, hi int) {
+		band := a.values[lo*a.n : hi*a.n]
+		clear(band)
+		for from := 0; from < hi; from += wide {
+			kernel.Cross(band[from:], a.n, halfRows[lo:hi], sRows[from:min(from+wide, hi)], a.n)
+		}
+		kernel.Neg(band, band)
+	})
 }
