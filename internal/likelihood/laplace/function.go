@@ -53,7 +53,7 @@ func (m *Model) compile(r likelihood.Request) (*function, error) {
 	}
 	if r.Mixed {
 		if err := limit.DenseEntries.Check(m.layout.Size() * m.spec.Design.Q); err != nil {
-			return nil, fmt.Errorf("Δ is %w", err)
+			return nil, fmt.Errorf("the matrix Δ is %w", err)
 		}
 	}
 	if r.Theta || r.Omega || r.Mixed {
@@ -263,7 +263,7 @@ func (e *effects) eachTangent(ctx context.Context, tasks int, do func(task int))
 }
 
 func (f *function) checkFinite(x *likelihood.Expansion) error {
-	if f.request.Theta && !(dense.Finite(x.Theta...) && dense.Finite(x.ThetaTheta...)) {
+	if f.request.Theta && !dense.Finite(slices.Concat(x.Theta, x.ThetaTheta)...) {
 		return &likelihood.NotFinite{Cause: "the derivatives of the log-likelihood are not finite"}
 	}
 	parts := [][]float64{x.Omega}
