@@ -25,7 +25,9 @@ func typed(f model.Family, link model.Link, column string, likelihood expr.Expr)
 }
 
 func censored(f model.Family, column string) model.Model {
-	return typed(f, unbounded(f.Support), column, expr.Call("ifelse", expr.Var("seen"), f.LogPDF, f.LogSurvival))
+	// Both branches are computed for every row, and a tail at NaN costs nothing.
+	tail := f.LogSurvival.With("y", expr.MustParse("ifelse(seen, log(-1), y)"))
+	return typed(f, unbounded(f.Support), column, expr.Call("ifelse", expr.Var("seen"), f.LogPDF, tail))
 }
 
 // The estimates are those of testdata/fits.R: by survreg, glm, glmmTMB, and optim for the last three.

@@ -56,7 +56,8 @@ func LogStudentTail(n, k int, df, v float64) float64 {
 	if !positiveFinite(df) {
 		return math.NaN()
 	}
-	bend, tanh := math.Log1p(df)/2, Analytics["tanh"]
+	bend := math.Log1p(df) / 2
+	tanh := riccati(math.Tanh, sechSquared, 0, -1, nil)
 	law := tailLaw{spread: 1 / math.Sqrt(df), bendFrom: -bend, bendTo: bend}
 	law.expand = func(v float64, e expansion) {
 		e.s[0] = -LogCosh(v)
@@ -74,6 +75,11 @@ func LogStudentTail(n, k int, df, v float64) float64 {
 		return math.Ldexp(LogRising(i, df/2, 0.5), -i)
 	}
 	return law.logTail(n, 0, k, Lower, v)
+}
+
+func sechSquared(x float64) float64 {
+	e := math.Exp(-2 * math.Abs(x))
+	return 4 * e / ((1 + e) * (1 + e))
 }
 
 // LogBetaTail returns derivative n in a, m in b and k in v of log Iₓ(a, b) at x = logistic(v), for
