@@ -123,6 +123,9 @@ func (t *Table) find(name string) (*stored.Column, error) {
 	hint := suggest.Hint(name, names)
 	if hint == "" && len(names) > 0 {
 		hint = "; the columns are " + list(names)
+		if elsewhere := t.contents().Elsewhere; elsewhere != "" {
+			hint += "; " + elsewhere
+		}
 	}
 	return nil, fmt.Errorf("no column is named %q%s", name, hint)
 }

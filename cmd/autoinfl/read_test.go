@@ -4,11 +4,16 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"os/exec"
+	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/autoinfl/autoinfl/internal/testkit/manual"
 )
 
 // analyzeCodes fits a model to twelve rows in which the column g cycles through some cells.
@@ -105,4 +110,26 @@ func TestIDsKeepTheirSpelling(t *testing.T) {
 	var result struct{ Components struct{ ID []string } }
 	require.NoError(t, json.Unmarshal([]byte(stdout), &result))
 	assert.ElementsMatch(t, strings.Split(ids, "|"), result.Components.ID)
+}
+
+// The recipe's own example needs only the standard library, so its use of pandas is tried here.
+func TestPythonRecipeKeepsRowsAndLevels(t *testing.T) {
+	interpreters := []string{"python3", "/usr/bin/python3"}
+	found := slices.IndexFunc(interpreters, func(python string) bool { return exec.Command(python, "-c", "import pandas").Run() == nil })
+	if found < 0 {
+		t.Skip("no Python has pandas")
+	}
+	blocks := manual.Parse("", contents(t, filepath.Join(repository, "docs", "recipes.md"))).Blocks
+	recipe := blocks[slices.IndexFunc(blocks, func(b manual.Block) bool { return b.Language == "python" })]
+	script := strings.Join(recipe.Lines, "\n") + `
+import pandas
+dose = pandas.Categorical(["low", None, "high", "low", "high", "low"], ["low", "unused", "high"])
+result = autoinfl(pandas.DataFrame({"y": [1, None, 5, 2, 8, 4.5], "dose": dose}), "y ~ dose")
+print(sorted(result["components"]["id"]), format(result["theta"]["dosehigh"], ".6f"))
+`
+	enterCopy(t)
+	installSelf(t)
+	output, err := exec.CommandContext(t.Context(), interpreters[found], "-c", script).CombinedOutput()
+	require.NoError(t, err, string(output))
+	assert.Contains(t, string(output), "['1', '3', '4', '5', '6'] 4.000000")
 }

@@ -17,8 +17,10 @@ func TestGzipStopsAtTheUnpackedLimit(t *testing.T) {
 	w := gzip.NewWriter(&file)
 	_, err := w.Write(make([]byte, 100))
 	require.NoError(t, errors.Join(err, w.Close()))
+	packed := bytes.Clone(file.Bytes())
 	u, err := newUnpacker(t.Context(), &file, nil)
 	require.NoError(t, err)
+	require.NoError(t, u.gzip.Reset(bytes.NewReader(packed)))
 	u.size = int64(cells.UnpackedLimit.Most)<<20 - 99
 	_, err = io.ReadAll(u)
 	require.ErrorContains(t, err, "past the limit of 8192 MiB of unpacked data")

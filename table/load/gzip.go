@@ -19,9 +19,17 @@ type unpacker struct {
 	gzip       *gzip.Reader
 	buffered   *bufio.Reader
 	source     *counter
-	packedSize int64 // at least
-	size       int64 // unpacked so far
+	packedSize int64  // at least
+	size       int64  // unpacked so far
+	ahead      []byte // unpacked, but not yet handed on
 }
+
+// enoughToJudge is how much is unpacked before the rest is taken to pack as well.
+const enoughToJudge = 32 << 20
+
+type readerFunc func([]byte) (int, error)
+
+func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
 
 type counter struct {
 	reader io.Reader
@@ -55,27 +63,46 @@ func newUnpacker(ctx context.Context, stream io.Reader, whole *io.SectionReader)
 	if err != nil {
 		return nil, fmt.Errorf("unpacking gzip: %w", err)
 	}
-	return u, nil
+	// Unpacking is far quicker than parsing, so the first judgement is made before any is parsed.
+	u.ahead, err = io.ReadAll(io.LimitReader(readerFunc(u.unpack), enoughToJudge))
+	return u, err
 }
 
-// growth estimates how many times what has been unpacked the whole is, if the rest packs as well. It
-// is 1 until enough has been seen to judge by.
-func (u *unpacker) growth() float64 {
-	const enough = 16 << 20
-	if u.size < enough {
-		return 1
+// foreseen estimates the size of the whole.
+func (u *unpacker) foreseen() float64 {
+	if u.size < enoughToJudge {
+		return float64(u.size)
 	}
 	used := u.source.count - int64(u.buffered.Buffered())
-	return max(1, float64(u.packedSize)/float64(used))
+	return float64(u.size) * max(1, float64(u.packedSize)/float64(used))
+}
+
+// growth estimates how many times what has been handed on the whole is, once that is a fair sample.
+func (u *unpacker) growth() float64 {
+	handed := u.size - int64(len(u.ahead))
+	if handed < 1<<20 {
+		return 1
+	}
+	return u.foreseen() / float64(handed)
 }
 
 func (u *unpacker) Read(p []byte) (int, error) {
+	if len(u.ahead) == 0 {
+		u.ahead = nil
+		return u.unpack(p)
+	}
+	n := copy(p, u.ahead)
+	u.ahead = u.ahead[n:]
+	return n, u.ctx.Err()
+}
+
+func (u *unpacker) unpack(p []byte) (int, error) {
 	if err := u.ctx.Err(); err != nil {
 		return 0, err
 	}
 	n, err := u.gzip.Read(p)
 	u.size += int64(n)
-	foreseen := float64(u.size) * u.growth()
+	foreseen := u.foreseen()
 	if err := cells.CheckSize(cells.UnpackedLimit, foreseen); err != nil {
 		return 0, fmt.Errorf("the file unpacks to about %.0f MiB, which is %w; a text that is unpacked first has no such limit", foreseen/(1<<20), err)
 	}

@@ -116,11 +116,10 @@ func TestAFirstSheetOfNotesLeadsToTheOthers(t *testing.T) {
 		book := newBook(t, notes)
 		fill(t, book, "Data", cleanRows)
 		data, err := read(t, save(t, book), load.Options{})
-		assert.Regexp(t, `--sheet chooses .*"Data"`, func() string {
-			if err != nil {
-				return err.Error()
-			}
-			return fmt.Sprint(data.Warnings())
-		}())
+		if err == nil {
+			_, err = data.Column("y")
+		}
+		require.Error(t, err)
+		assert.Regexp(t, `--sheet chooses .*"Data"`, err.Error())
 	}
 }

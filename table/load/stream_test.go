@@ -8,10 +8,13 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/iotest"
 
+	"github.com/parquet-go/parquet-go"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -87,6 +90,40 @@ func TestReadingStopsWithItsContext(t *testing.T) {
 	cancel()
 	_, err := load.Read(ctx, strings.NewReader(clean), load.Options{})
 	assert.ErrorIs(t, err, context.Canceled)
+}
+
+// cancelling ends a context at its nth check.
+type cancelling struct {
+	context.Context
+	checks atomic.Int64
+}
+
+func (c *cancelling) Err() error {
+	if c.checks.Add(-1) < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestEveryReaderStopsPartWay(t *testing.T) {
+	text := "x,y\n" + strings.Repeat("1,2\n", 400_000)
+	for name, file := range map[string]string{
+		"text":     text,
+		"gzip":     pack(t, text),
+		"workbook": bookOf(t, sheetOf(slices.Repeat([]string{"<c><v>1</v></c>"}, 3000)...), ""),
+		"Parquet":  toParquet(t, make([]struct{ X int32 }, 100_000), parquet.PageBufferSize(4096)),
+	} {
+		const plenty = 1 << 40
+		ctx := &cancelling{Context: t.Context()}
+		ctx.checks.Store(plenty)
+		_, err := load.Read(ctx, bytes.NewReader([]byte(file)), load.Options{})
+		require.NoError(t, err, name)
+		checks := plenty - ctx.checks.Load()
+		require.Greater(t, checks, int64(15), name)
+		ctx.checks.Store(checks / 2)
+		_, err = load.Read(ctx, bytes.NewReader([]byte(file)), load.Options{})
+		assert.ErrorIs(t, err, context.Canceled, name)
+	}
 }
 
 func TestBadOptionsAreNamed(t *testing.T) {

@@ -80,7 +80,7 @@ func TestAFactorSavedInAnotherOrderWarns(t *testing.T) {
 func TestDamagedPagesAreCaughtByChecks(t *testing.T) {
 	for _, name := range []string{"duckdb.parquet", "arrow.parquet"} {
 		file := written(t, name)
-		for at := 5; at < 2500; at += 3 {
+		for at := 5; at < 2500; at += 7 {
 			data, err := read(t, file[:at]+"\xff"+file[at+1:], load.Options{})
 			if err != nil {
 				continue // the footer

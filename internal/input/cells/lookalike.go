@@ -14,7 +14,7 @@ var (
 	// A date without its day or its year.
 	partialDate = pattern(`(?i)^((19|20)\d\d[-/](0?[1-9]|1[012])|(0?[1-9]|1[012])[-/](19|20)\d\d|` +
 		monthName + `[-. ]+(\d\d?|\d{4})|\d\d?[-. ]+` + monthName + `)$`)
-	dateName = pattern(`(?i:(^|\PL)(date|datum|fecha|dob)($|\PL))|\p{Ll}Date`)
+	dateName = pattern(`(?i:(^|\PL)(date|datum|fecha|dob|day|birthday|born|timestamp)($|\PL))|\p{Ll}Date`)
 )
 
 // pattern compiles on first use, to keep start-up short.

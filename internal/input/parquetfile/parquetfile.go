@@ -129,7 +129,8 @@ func checkSize(file *parquet.File, columns int) (int, error) {
 		}
 	}
 	size := max(bytes, 8*rows*float64(columns))
-	if err := checkUnpacked(size, cells.PackedOverhead*size); err != nil {
+	const perRow = 48 // to decode a page, which may hold every row
+	if err := checkUnpacked(size, size+perRow*rows); err != nil {
 		return 0, err
 	}
 	if rows != float64(file.NumRows()) {

@@ -36,6 +36,8 @@ type Contents struct {
 	Columns  []Column
 	RowNames func() *Variable // nil if there are none
 	Warnings []Warning
+	// Elsewhere says where else in the file a column that the table lacks may be, or is "".
+	Elsewhere string
 }
 
 // Table hides its contents from the users of table.Table, which is defined by it.

@@ -82,8 +82,8 @@ func (b *book) warnOfOthers(ctx context.Context, t *stored.Table, chosen tab, ot
 	})
 	if len(others) > 0 {
 		contents := t.Open()
-		contents.Warnings = append(contents.Warnings,
-			cells.Warn("other-sheets", "sheet %s was read; --sheet chooses another: %s", cells.Quote(chosen.name), list(namesOf(others))))
+		contents.Elsewhere = fmt.Sprintf("sheet %s was read; --sheet chooses another: %s", cells.Quote(chosen.name), list(namesOf(others)))
+		contents.Warnings = append(contents.Warnings, stored.Warning{Code: "other-sheets", Message: contents.Elsewhere})
 	}
 }
 
