@@ -75,7 +75,7 @@ func (c *coder) asNumeric(call arguments) value {
 	switch {
 	case c.blind():
 		return pending(call.syntax)
-	case x.kind == factor && !(x.isTruth() && call.first.bare().isColumn()):
+	case x.kind == factor && (!x.isTruth() || !call.first.bare().isColumn()):
 		return value{kind: number, expr: x.position().Add(expr.Const(1))}
 	}
 	return value{kind: number, expr: c.asNumber(call.first, x)}

@@ -81,7 +81,7 @@ func (p piecewise) expressions(x expr.Expr) []expr.Expr {
 
 // choose returns constants[i] where the first i conditions hold, by bisection.
 func choose(past []expr.Expr, constants []float64) expr.Expr {
-	if slices.Min(constants) == slices.Max(constants) {
+	if len(constants) == 1 {
 		return expr.Const(constants[0])
 	}
 	half := len(constants) / 2

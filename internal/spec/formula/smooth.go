@@ -31,6 +31,10 @@ func (c *coder) smooth(call arguments) value {
 	for i, p := range knots {
 		knots[i] = quantile(unique, p)
 	}
+	c.checkSpacing(call, knots, cubic)
+	if c.blind() {
+		return pending(call.syntax)
+	}
 	wiggly, penalty, ok := diagonalSplines(knots, sorted)
 	if !ok {
 		return c.fail("%s: the values of %s are too unevenly spread for a spline; transform them", call.syntax, call.first)
@@ -112,7 +116,7 @@ func diagonalSplines(knots, sample []float64) (basis piecewise, penalty []float6
 			floats.Scale(-1, atKnots)
 		}
 	}
-	return cardinal.combine(&weights), penalty, !math.IsNaN(scale) && !math.IsInf(scale, 0)
+	return cardinal.combine(&weights), penalty, true
 }
 
 // curvatures returns the maps from a natural spline's values at the knots to its second derivatives at

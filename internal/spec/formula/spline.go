@@ -56,6 +56,7 @@ func (c *coder) spline(call arguments) value {
 	k := c.placeKnots(call, sorted, df-fewest)
 	c.checkKnots(call, k, degree)
 	c.checkBasis(call, sorted, fewest+len(k.interior)+dropped)
+	c.checkSpacing(call, append(k.starts(), k.high), degree)
 	if c.blind() {
 		return pending(call.syntax)
 	}
@@ -114,6 +115,17 @@ func (c *coder) checkBasis(call arguments, sorted []float64, dimension int) {
 	}
 	if err := limit.Basis.Check(dimension); err != nil {
 		c.fail("%s is %w", call.syntax, err)
+	}
+}
+
+// checkSpacing refuses knots so near or so far that a piece's coefficients would leave float64's range.
+func (c *coder) checkSpacing(call arguments, increasing []float64, degree int) {
+	const extreme = 1e150
+	for i, knot := range increasing[1:] {
+		width := knot - increasing[i]
+		if power := math.Pow(width, float64(degree)); !(1/extreme < power && power < extreme) {
+			c.fail("%s cannot be computed with knots %.3g apart; rescale %s", call.syntax, width, call.first)
+		}
 	}
 }
 

@@ -105,8 +105,8 @@ func (c *coder) scale(call arguments) value {
 		count := float64(len(sorted))
 		spread = math.Sqrt(stat.MomentAbout(2, sorted, centre, nil) * count / (count - 1))
 	}
-	if spread == 0 {
-		return c.fail("%s divides by 0", call.syntax)
+	if spread == 0 || math.IsInf(spread, 0) {
+		return c.fail("%s would divide by %v", call.syntax, spread)
 	}
 	return value{kind: number, expr: e.Sub(expr.Const(centre)).Div(expr.Const(spread))}
 }
