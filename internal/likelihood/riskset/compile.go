@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
@@ -19,16 +18,21 @@ type function struct {
 	*Model
 	request likelihood.Request
 
-	predictors *predictor.Program // η and w, which decide the levels
-	features   *predictor.Program // r, ṙ if it is needed, and the derivatives of the features
-	inTheta    []channelSlope
-	inOmega    [][featureCount]int // for each name of ω and each feature, the output, or −1 for zero
+	features *predictor.Program // the outputs below, and then the derivatives of the features
+	inTheta  []channelSlope
+	inOmega  [][featureCount]int // for each name of ω and each feature, the output, or −1 for zero
 
 	// The sum over rows with F′ held, and its derivative along λ.
 	plain, directional likelihood.Function
-
-	evaluations sync.Pool
 }
+
+// The first outputs of a function's program. The last is there for a directional request.
+const (
+	etaOutput = iota
+	weightOutput
+	riskOutput
+	riskDotOutput
+)
 
 // channelSlope says which output is a feature's derivative in a channel.
 type channelSlope struct {
@@ -43,18 +47,13 @@ func (m *Model) compile(r likelihood.Request) (likelihood.Function, error) {
 			return nil, fmt.Errorf("%d components of ω and %d parameters are %w", p, m.Design.Q, err)
 		}
 	}
-	roots, err := f.cut(m.Eta, m.Weight)
-	if err != nil {
-		return nil, err
-	}
-	if f.predictors, err = m.Design.Compile(roots); err != nil {
-		return nil, err
-	}
 	if err := f.compileFeatures(); err != nil {
 		return nil, err
 	}
+	var err error
 	if r.Directional {
-		if f.directional, err = m.held.Function(r); err != nil {
+		f.directional, err = m.held.Function(r)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -84,10 +83,11 @@ func (f *function) compileFeatures() error {
 	var riskErr, weightErr error
 	jets[risk], riskErr = f.cut(likelihood.Jet(&d, f.risk, names, 1)...)
 	jets[weight], weightErr = f.cut(likelihood.Jet(&d, f.Weight, names, 1)...)
-	if err := cmp.Or(riskErr, weightErr); err != nil {
+	eta, etaErr := f.cut(f.Eta)
+	if err := cmp.Or(riskErr, weightErr, etaErr); err != nil {
 		return err
 	}
-	outputs := []expr.Expr{jets[risk][0]}
+	outputs := []expr.Expr{eta[0], jets[weight][0], jets[risk][0]}
 	if f.request.Directional {
 		for _, e := range jets[risk] {
 			jets[riskDot] = append(jets[riskDot], likelihood.AlongLambda(&d, f.Design, e))

@@ -81,7 +81,13 @@ func (c *cover) highest(levels, values []float64) {
 type levelled struct {
 	*cover
 	levels  []float64
-	factors []float64 // exp(a union's level − its part's), two for each union
+	factors []float64 // exp(a union's level − its part's), two for each union; empty if all are 1
+}
+
+// flatten sets every level to zero.
+func (c *levelled) flatten() {
+	clear(c.levels)
+	c.factors = c.factors[:0]
 }
 
 // settle sets all else from the levels of the leaves.
@@ -106,9 +112,12 @@ func (c *levelled) toLeaves(nodes, values []float64) {
 	}
 	inner := nodes[c.leaves+1:]
 	for k := len(c.unions) - 1; k >= 0; k-- {
-		parts, sum := c.unions[k], inner[k]
-		nodes[parts[0]] += c.factors[2*k] * sum
-		nodes[parts[1]] += c.factors[2*k+1] * sum
+		left, right := inner[k], inner[k]
+		if len(c.factors) > 0 {
+			left, right = left*c.factors[2*k], right*c.factors[2*k+1]
+		}
+		nodes[c.unions[k][0]] += left
+		nodes[c.unions[k][1]] += right
 	}
 }
 
@@ -117,7 +126,11 @@ func (c *levelled) toSpans(values, nodes []float64) {
 	nodes[c.leaves] = 0
 	inner := nodes[c.leaves+1:]
 	for k, parts := range c.unions {
-		inner[k] = c.factors[2*k]*nodes[parts[0]] + c.factors[2*k+1]*nodes[parts[1]]
+		left, right := nodes[parts[0]], nodes[parts[1]]
+		if len(c.factors) > 0 {
+			left, right = left*c.factors[2*k], right*c.factors[2*k+1]
+		}
+		inner[k] = left + right
 	}
 	values = values[:len(c.node)]
 	for i, node := range c.node {

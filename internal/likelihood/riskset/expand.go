@@ -1,6 +1,7 @@
 package riskset
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -20,20 +21,30 @@ type evaluation struct {
 	room         room
 	sumStore     sums
 
-	etaAndWeight, outputs [][]float64 // of the two programs
-	jet                   eventJet    // of F, or of Ḟ for a directional request
-	parts                 [2]likelihood.Expansion
-	tangents              [sumCount][]float64 // for the derivatives of the sums in θ
-	workers               []room
+	outputs  [][]float64 // of the program
+	jet      eventJet    // of F, or of Ḟ for a directional request
+	parts    [2]likelihood.Expansion
+	tangents [sumCount][]float64 // for the derivatives of the sums in θ
+	workers  []room
 }
 
-func (f *function) Expand(ctx context.Context, at *likelihood.State, into *likelihood.Expansion) error {
-	e, ok := f.evaluations.Get().(*evaluation)
-	if !ok {
-		e = &evaluation{function: f}
+func (f *function) newEvaluation() *evaluation {
+	e, ok := f.Orders.evaluations.Get().(*evaluation)
+	if !ok || e.Design.Rows() != f.Design.Rows() {
+		return &evaluation{function: f}
 	}
+	if e.function != f {
+		e.function = f
+		e.parts = [2]likelihood.Expansion{{Columns: e.parts[0].Columns}, {Columns: e.parts[1].Columns}}
+	}
+	return e
+}
+
+// Expand implements [likelihood.Function].
+func (f *function) Expand(ctx context.Context, at *likelihood.State, into *likelihood.Expansion) error {
+	e := f.newEvaluation()
 	if !f.request.Omega {
-		defer f.evaluations.Put(e)
+		defer f.Orders.evaluations.Put(e)
 	}
 	if err := e.sum(ctx, at); err != nil {
 		return err
@@ -66,34 +77,44 @@ func (e *evaluation) sum(ctx context.Context, at *likelihood.State) error {
 	if err != nil {
 		return err
 	}
+	e.sets.flatten(o)
 	in := e.held.Inputs(at)
-	if e.etaAndWeight, err = e.predictors.ColumnsInto(ctx, e.etaAndWeight, &in); err != nil {
+	in.Y = [][]float64{timeColumn: o.time, statusColumn: o.status, levelColumn: e.sets.rowLevel}
+	e.outputs, err = e.features.ColumnsInto(ctx, e.outputs, &in)
+	if err != nil {
 		return err
 	}
-	for k, source := range [...]expr.Expr{e.Eta, e.Weight} {
-		if row := predictor.FirstNotFinite(e.etaAndWeight[k]); row >= 0 {
-			name, place := [...]string{"the log relative hazard", "the weight"}[k], e.Design.Describe(row, predictor.Columns(source))
-			return &likelihood.NotFinite{Cause: fmt.Sprintf("%s is %v in %s", name, e.etaAndWeight[k][row], place)}
+	eta, weights := e.outputs[etaOutput], e.outputs[weightOutput]
+	if err := cmp.Or(e.finite("the log relative hazard", e.Eta, eta), e.finite("the weight", e.Weight, weights)); err != nil {
+		return err
+	}
+	if lightest, _ := kernel.MinMax(weights); lightest <= 0 || kernel.MaxAbs(eta) > moderate {
+		e.sets.findLevels(eta, weights)
+		if _, err := e.features.ColumnsInto(ctx, e.outputs, &in); err != nil {
+			return err
 		}
 	}
-	weights := e.etaAndWeight[1]
-	e.sets.reset(o, e.etaAndWeight[0], weights, e.Breslow)
-	in.Y = [][]float64{timeColumn: o.time, statusColumn: o.status, levelColumn: e.sets.rowLevel}
-	if e.outputs, err = e.features.ColumnsInto(ctx, e.outputs, &in); err != nil {
-		return err
-	}
-	values := features{risk: e.outputs[0], weight: weights}
+	e.sets.countShares(weights, e.Breslow)
+	values := features{risk: e.outputs[riskOutput], weight: weights}
 	if e.request.Directional {
-		values[riskDot] = e.outputs[1]
+		values[riskDot] = e.outputs[riskDotOutput]
 	}
 	e.columns.used = 0
 	e.denominators.reset(&e.sets, e.sets.collect(&e.sumStore, values, &e.room), &e.columns)
 	return nil
 }
 
+func (e *evaluation) finite(name string, source expr.Expr, values []float64) error {
+	row := predictor.FirstNotFinite(values)
+	if row < 0 {
+		return nil
+	}
+	return &likelihood.NotFinite{Cause: fmt.Sprintf("%s is %v in %s", name, values[row], e.Design.Describe(row, predictor.Columns(source)))}
+}
+
 // value returns L. Each η has its event's level taken off first, so that no large terms cancel.
 func (e *evaluation) value(logarithms []float64) (float64, error) {
-	s, eta, weights := &e.sets, e.etaAndWeight[0], e.etaAndWeight[1]
+	s, eta, weights := &e.sets, e.outputs[etaOutput], e.outputs[weightOutput]
 	terms := e.columns.next(len(s.dead))
 	for k, row := range s.dead {
 		event := s.eventOf[k]

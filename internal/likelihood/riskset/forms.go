@@ -80,8 +80,9 @@ func (c *coupling) divide(v blocks.Sparse, forms []float64) *pieces {
 	p := &pieces{members: make([]member, 0, len(v.At)), spans: make([]span, 0, len(v.At))}
 	var cuts []int32
 	for k := range forms {
-		before, local := len(p.members), false
-		p.members, local = c.appendMembers(p.members, v, k)
+		before := len(p.members)
+		members, local := c.appendMembers(p.members, v, k)
+		p.members = members
 		if !local {
 			forms[k] = v.Dot(k, c.timesColumn(v, k))
 		}

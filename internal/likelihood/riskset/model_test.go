@@ -92,6 +92,7 @@ var schemes = map[string]setup{
 	"predictor":    {q: 2, eta: "b0*x + b1*u + w0", local: []float64{0}},
 	"covariate":    {q: 2, eta: "b0*(x + w0) + b1*(u + 100)", weight: "prior", local: []float64{0}},
 	"shared":       {q: 2, eta: "b0*x + b1*u*s0", weight: "exp(s1*x)", shared: []float64{1, 0}},
+	"steep":        {q: 2, eta: "b0*x + b1*u + 90*(k > 2) + x", weight: "w0", local: []float64{1}},
 	"factor":       {q: 5, eta: "b0*(k == 1) + b1*(k == 2) + b2*(k == 3) + b3*(k == 4) + b4*x", weight: "w0", local: []float64{1}},
 	"everything":   {q: 3, eta: "b0*(x + w1) + exp(b1*u + b2*x*s0) + u", weight: "w0^2*prior*exp(s0*u*w1)", local: []float64{1, 0}, shared: []float64{0.5}},
 }
@@ -166,7 +167,7 @@ func sparse(p, entries int) blocks.Sparse {
 func TestFormsAndNormsAreThoseOfProducts(t *testing.T) {
 	data := sample(30, 0.3)
 	all := maps.Clone(schemes)
-	all["steep"] = setup{q: 2, eta: "b0*x + b1*u + 400*k", weight: "w0", local: []float64{1}}
+	all["steeper"] = setup{q: 2, eta: "b0*x + b1*u + 400*k", weight: "w0", local: []float64{1}}
 	delete(all, "no scheme")
 	for scheme, s := range all {
 		for variant, s := range s.variants() {

@@ -21,10 +21,11 @@ func (c *coupling) SquaredNorm(v blocks.Sparse) (float64, bool) {
 	var members []member
 	var wide []int
 	for k := range v.Cols() {
-		before, local := len(members), false
-		members, local = c.appendMembers(members, v, k)
-		if !local || len(members) > before+1 {
-			members, wide = members[:before], append(wide, k)
+		more, local := c.appendMembers(members, v, k)
+		if local && len(more) <= len(members)+1 {
+			members = more
+		} else {
+			wide = append(wide, k)
 		}
 		if len(wide) > mostWide {
 			return 0, false
@@ -44,7 +45,7 @@ func (c *coupling) SquaredNorm(v blocks.Sparse) (float64, bool) {
 
 // opens reports whether no row of an event's risk set was at risk at the event before, in nested sets.
 func (s *riskSets) opens(event int) bool {
-	return int(s.spans[s.dead[s.first[event]]].lo) == event
+	return int(s.spans[s.witness[event]].lo) == event
 }
 
 // nested reports whether every row is at risk from the start of a run of events, and no event is vacant.

@@ -16,6 +16,8 @@ import (
 type Orders struct {
 	mutex  sync.Mutex
 	recent []*order // the latest used first; never changed in place
+
+	evaluations sync.Pool // whose memory any model may reuse
 }
 
 // order is all that depends on the times alone. It does not change.
@@ -23,14 +25,16 @@ type order struct {
 	time, status, entry []float64 // copies of what it was made from
 	strata              []int32
 
-	spans   []span  // for each row, the events at which it is at risk; they run by stratum and then by time
-	cover   *cover  // of those spans
-	dead    []int32 // the rows that die, event by event
-	eventOf []int32 // for each of those
-	first   []int32 // where each event starts in dead, and where the last ends
+	spans []span // for each row, the events at which it is at risk; they run by stratum and then by time
+	cover *cover // of those spans
+
+	// The rows that die, in their own order so that passes over them read memory in order, and their events.
+	dead, eventOf []int32
+	deaths        []int32 // for each event, how many
+	witness       []int32 // for each event, one of its dead
 }
 
-func (o *order) events() int { return len(o.first) - 1 }
+func (o *order) events() int { return len(o.witness) }
 
 // order returns the risk sets of a response. It compares contents, since callers reuse their buffers.
 func (m *Model) order(y [][]float64) (*order, error) {
@@ -96,24 +100,30 @@ func (o *order) arrange() (int, error) {
 		strata = slices.Repeat(o.strata, len(ends)/n)
 		sorted = sortByCode(sorted, strata)
 	}
-	deaths := int(kernel.Sum(o.status))
-	o.spans, o.first = make([]span, n), make([]int32, 1, deaths+1)
-	o.dead, o.eventOf = make([]int32, 0, deaths), make([]int32, 0, deaths)
+	dead := int(kernel.Sum(o.status))
+	o.spans, o.deaths, o.witness = make([]span, n), make([]int32, 0, dead), make([]int32, 0, dead)
 	var opening int32 // the stratum's first event
 	for lo, hi := 0, 0; lo < len(sorted); lo = hi {
 		stratum, time := strata[sorted[lo]], ends[sorted[lo]]
 		if lo > 0 && stratum != strata[sorted[lo-1]] {
 			opening = int32(o.events())
 		}
+		var deaths, witness int32
 		for ; hi < len(sorted) && ends[sorted[hi]] == time && strata[sorted[hi]] == stratum; hi++ {
 			if end := sorted[hi]; int(end) < n && o.status[end] == 1 {
-				o.dead, o.eventOf = append(o.dead, end), append(o.eventOf, int32(o.events()))
+				deaths, witness = deaths+1, end
 			}
 		}
-		if len(o.dead) > int(o.first[o.events()]) {
-			o.first = append(o.first, int32(len(o.dead)))
+		if deaths > 0 {
+			o.deaths, o.witness = append(o.deaths, deaths), append(o.witness, witness)
 		}
 		o.place(sorted[lo:hi], opening)
+	}
+	o.dead, o.eventOf = make([]int32, 0, dead), make([]int32, 0, dead)
+	for row, status := range o.status {
+		if status == 1 {
+			o.dead, o.eventOf = append(o.dead, int32(row)), append(o.eventOf, o.spans[row].hi-1)
+		}
 	}
 	o.cover = newCover(o.events(), o.spans)
 	return 0, nil

@@ -31,7 +31,7 @@ func (m *Model) NewSimulator(ctx context.Context, at *likelihood.State) (func(y 
 	if _, err := e.value(e.denominators.logarithms()); err != nil {
 		return nil, err
 	}
-	o, eta, hazard := e.sets.order, e.etaAndWeight[0], e.baseline()
+	o, eta, hazard := e.sets.order, e.outputs[etaOutput], e.baseline()
 	ends, _ := o.ends()
 	times, censored := ends[:len(eta)], make([]bool, len(eta))
 	for row, status := range o.status {
@@ -43,7 +43,7 @@ func (m *Model) NewSimulator(ctx context.Context, at *likelihood.State) (func(y 
 			time, status := min(law.Draw(row, random), last), 0.0
 			event := hazard.firstBeyond(int(o.spans[row].lo), math.Log(random.ExpFloat64())-eta[row])
 			if event < o.events() {
-				witness := o.dead[o.first[event]]
+				witness := o.witness[event]
 				if times[witness] <= time && (o.strata == nil || o.strata[witness] == o.strata[row]) {
 					time, status = times[witness], 1
 				}

@@ -3,6 +3,7 @@ package riskset
 import (
 	"math"
 
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
@@ -36,25 +37,33 @@ type (
 )
 
 // riskSets is the linear map from features to sums, at one θ and ω. An event's level is the highest η
-// at risk then. Its sums of r are relative to the exponential of that, and a row's r to that of the row's
-// own level.
+// at risk then, or 0 if every η is moderate. Its sums of r are relative to the exponential of that, and a
+// row's r to that of the row's own level.
 type riskSets struct {
 	*order
 	levelled levelled
 	rowLevel []float64
-	toEvent  []float64 // for each of the dead, exp(its level − its event's)
+	toEvent  []float64 // for each of the dead, exp(its level − its event's); empty if all are 1
 	shares   []int32   // for each event, d, or 1 under Breslow's rule
 	tied     bool      // some d is above 1, so that D matters
 }
+
+// moderate is the largest |η| that needs no level. The third derivatives hold exp(3η) times powers of n.
+const moderate = 60
 
 // headroom is how far a row of weight zero may lie above its level. Only its own derivative in the weight
 // depends on that, and is capped at e²⁰⁰ times a hazard.
 const headroom = 200
 
-// reset finds the levels, and counts the deaths.
-func (s *riskSets) reset(o *order, eta, weights []float64, breslow bool) {
-	s.order, s.levelled.cover = o, o.cover
-	s.levelled.levels, s.rowLevel = resize(s.levelled.levels, o.cover.size()), resize(s.rowLevel, len(eta))
+// flatten sets every level to zero.
+func (s *riskSets) flatten(o *order) {
+	s.order, s.levelled.cover, s.toEvent = o, o.cover, s.toEvent[:0]
+	s.levelled.levels, s.rowLevel = resize(s.levelled.levels, o.cover.size()), dense.Resize(s.rowLevel, len(o.time))
+	s.levelled.flatten()
+}
+
+// findLevels sets the levels from the rows whose weight is not zero.
+func (s *riskSets) findLevels(eta, weights []float64) {
 	for row, w := range weights {
 		s.rowLevel[row] = eta[row]
 		if w == 0 {
@@ -62,23 +71,32 @@ func (s *riskSets) reset(o *order, eta, weights []float64, breslow bool) {
 		}
 	}
 	levels := s.levelled.levels
-	o.cover.highest(levels, s.rowLevel)
+	s.cover.highest(levels, s.rowLevel)
 	s.levelled.settle()
-	for row, node := range o.cover.node {
+	for row, node := range s.cover.node {
 		s.rowLevel[row] = max(levels[node], eta[row]-headroom)
 	}
-	s.toEvent, s.shares, s.tied = resize(s.toEvent, len(o.dead)), s.shares[:0], false
-	for event := range o.events() {
-		deaths := int32(0)
-		for k := o.first[event]; k < o.first[event+1]; k++ {
-			s.toEvent[k] = levels[o.cover.node[o.dead[k]]] - levels[event]
-			if weights[o.dead[k]] != 0 && !breslow {
-				deaths++
-			}
-		}
-		s.shares, s.tied = append(s.shares, max(deaths, 1)), s.tied || deaths > 1
+	s.toEvent = resize(s.toEvent, len(s.dead))
+	for k, row := range s.dead {
+		s.toEvent[k] = levels[s.cover.node[row]] - levels[s.eventOf[k]]
 	}
 	kernel.Exp(s.toEvent, s.toEvent)
+}
+
+// countShares sets each event's d, which leaves out the dead of weight zero.
+func (s *riskSets) countShares(weights []float64, breslow bool) {
+	s.shares, s.tied = append(s.shares[:0], s.deaths...), false
+	for k, row := range s.dead {
+		if weights[row] == 0 {
+			s.shares[s.eventOf[k]]--
+		}
+	}
+	for event, deaths := range s.shares {
+		if breslow || deaths == 0 {
+			s.shares[event] = 1
+		}
+		s.tied = s.tied || s.shares[event] > 1
+	}
 }
 
 // matters reports whether F depends on a sum.
@@ -107,21 +125,25 @@ func (s *riskSets) collect(into *sums, of features, r *room) sums {
 			copy(result[sum], r.nodes)
 			continue
 		}
-		totals := result[sum]
+		totals, factors, events := result[sum], s.deathFactors(sum), s.eventOf[:len(s.dead)]
 		clear(totals)
 		for k, row := range s.dead {
-			totals[s.eventOf[k]] += s.deathFactor(sum, k) * values[row]
+			value := values[row]
+			if len(factors) > 0 {
+				value *= factors[k]
+			}
+			totals[events[k]] += value
 		}
 	}
 	return result
 }
 
-// deathFactor takes a feature of the kth of the dead to the level of its event.
-func (s *riskSets) deathFactor(sum, k int) float64 {
+// deathFactors take a feature of each of the dead to the level of its event. They are empty if all are 1.
+func (s *riskSets) deathFactors(sum int) []float64 {
 	if sum == sumW {
-		return 1
+		return nil
 	}
-	return s.toEvent[k]
+	return s.toEvent
 }
 
 // distribute is the transpose of collect. Given derivatives in the sums, it returns those in the features.
@@ -144,8 +166,13 @@ func (s *riskSets) distribute(into *features, by sums, r *room) features {
 		if fresh {
 			clear(values)
 		}
+		slopes, factors, events := by[sum], s.deathFactors(sum), s.eventOf[:len(s.dead)]
 		for k, row := range s.dead {
-			values[row] += s.deathFactor(sum, k) * by[sum][s.eventOf[k]]
+			slope := slopes[events[k]]
+			if len(factors) > 0 {
+				slope *= factors[k]
+			}
+			values[row] += slope
 		}
 	}
 	return result

@@ -111,14 +111,22 @@ func (m *Matrix) Stored() *Matrix {
 
 // Column sets dst to column j.
 func (m *Matrix) Column(dst []float64, j int) {
+	terms := make([]Column, 0, 4)
+	for _, c := range m.Dense {
+		if c.At == j {
+			terms = append(terms, c)
+		}
+	}
+	if len(terms) == 1 && len(m.Indexed) == 0 && terms[0].Scale == 1 && terms[0].Values != nil && terms[0].Weight != nil {
+		kernel.Mul(dst[:m.Rows], terms[0].Values, terms[0].Weight)
+		return
+	}
 	var product [tape.Batch]float64
 	for lo := 0; lo < m.Rows; lo += tape.Batch {
 		piece := dst[lo:min(lo+tape.Batch, m.Rows)]
 		clear(piece)
-		for k := range m.Dense {
-			if c := &m.Dense[k]; c.At == j {
-				kernel.MulScalarAdd(piece, times(product[:len(piece)], c.Values, c.Weight, lo), c.Scale, piece)
-			}
+		for _, c := range terms {
+			kernel.MulScalarAdd(piece, times(product[:len(piece)], c.Values, c.Weight, lo), c.Scale, piece)
 		}
 		for _, c := range m.Indexed {
 			values := times(product[:len(piece)], c.Values, c.Weight, lo)
