@@ -13,7 +13,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
-// Displacement is the likelihood displacement.
+// Displacement is Cook's likelihood displacement, LD(ω) = 2{L(θ̂) − L(θ̂(ω))}.
 type Displacement struct {
 	// Interest gives the parameters of interest with their gradients. It is nil for all.
 	Interest func(theta []float64, held []int) (values []float64, gradients [][]float64)
@@ -33,7 +33,8 @@ func (d Displacement) Derivatives(ctx context.Context, at Point, _ bool) (*Deriv
 			return nil, err
 		}
 		var definite bool
-		if e, definite = e.WithInformation(information); !definite {
+		e, definite = e.WithInformation(information)
+		if !definite {
 			return nil, errors.New("the expected information is singular")
 		}
 	}
@@ -129,7 +130,8 @@ func (d Displacement) profile(ctx context.Context, at Point, theta []float64) ([
 		for i, x := range step {
 			size -= x * dense.Dot(step, metric.ThetaTheta[i*len(step):])
 		}
-		if kernel.MulScalarAdd(theta, step, 1/max(1, math.Sqrt(size)), theta); size < 1e-14 {
+		kernel.MulScalarAdd(theta, step, 1/max(1, math.Sqrt(size)), theta)
+		if size < 1e-14 {
 			return theta, nil
 		}
 	}

@@ -26,12 +26,14 @@ func (f Function) explicit(ctx context.Context, at Point, r likelihood.Request, 
 	q := len(state.Theta)
 	total := &likelihood.Expansion{Theta: make([]float64, q), ThetaTheta: make([]float64, q*q)}
 	var err error
-	if r.Summand = f.Summand; f.Summand.Defined() {
+	r.Summand = f.Summand
+	if f.Summand.Defined() {
 		total, err = at.expand(ctx, r, state)
 	}
 	if err == nil && f.Theta != nil {
 		var part likelihood.Expansion
-		if err = f.Theta.Expand(ctx, &likelihood.State{Theta: state.Theta}, &part); err == nil {
+		err = f.Theta.Expand(ctx, &likelihood.State{Theta: state.Theta}, &part)
+		if err == nil {
 			total.Value += part.Value
 			kernel.Add(total.Theta, total.Theta, part.Theta)
 			kernel.Add(total.ThetaTheta, total.ThetaTheta, part.ThetaTheta)

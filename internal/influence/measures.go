@@ -12,7 +12,16 @@ import (
 	"github.com/autoinfl/autoinfl/measures"
 )
 
-// Measures are an objective's measures along the axes. Those of ω̃ are nil if G is singular.
+// Measures are an objective's measures along the axes. In a direction h,
+//
+//	C   = hᵀHh / (√(1 + ∇fᵀ∇f)·hᵀ(I + ∇f∇fᵀ)h)   [2]
+//	B   = hᵀHh / (√tr(H²)·hᵀ(I + ∇f∇fᵀ)h)        [3]
+//	FI  = (∇fᵀh)² / hᵀGh                         [11]
+//	SI  = hᵀH̃h / hᵀGh                            [13]
+//	SSI = SI / √Σλ²                              [14]
+//
+// where λ are the eigenvalues of H̃ relative to G. The last three are along the axes of ω̃ [5], and are nil
+// if G is singular.
 type Measures struct {
 	Gradient, C, B []float64
 	FI, SI, SSI    []float64
@@ -44,13 +53,14 @@ func inverse(x float64) float64 {
 	return 1 / x
 }
 
+// hessian returns H with these blocks in place of its own.
 func (d *Derivatives) hessian(diagonal blocks.Tensor) blocks.Symmetric {
 	h := diagonal.Symmetric().Plus(d.Factor, d.Core)
 	h.Coupling = d.Coupling
 	return h
 }
 
-// covariant returns H̃ = H − Γ⁰G⁻¹∇f, given G^-½∇f.
+// covariant returns H̃ᵢⱼ = Hᵢⱼ − Σₛ Γ⁰ᵢⱼₛ(G⁻¹∇f)ₛ, given G^-½∇f.
 func (d *Derivatives) covariant(m *Metric, whitened []float64) blocks.Symmetric {
 	if whitened == nil {
 		return d.hessian(d.Blocks)
@@ -81,12 +91,16 @@ func Measure(ctx context.Context, m *Metric, d *Derivatives) (*Measures, error) 
 		s.C[i] /= 1 + slope*slope
 	}
 	// Equal columns share their memory.
-	if s.B = s.SSI; !m.uniform || s.slope > 0 || s.SSI == nil {
+	s.B = s.SSI
+	if !m.uniform || s.slope > 0 || s.SSI == nil {
 		s.B = scaled(s.C, inverse(s.norm))
 	}
 	if d.Gradient != nil {
 		kernel.DivScalar(s.C, s.C, math.Sqrt(1+s.slope))
-	} else if s.Gradient = s.FI; s.FI == nil {
+		return s, nil
+	}
+	s.Gradient = s.FI
+	if s.FI == nil {
 		s.Gradient = make([]float64, p)
 	}
 	return s, nil
@@ -95,7 +109,8 @@ func Measure(ctx context.Context, m *Metric, d *Derivatives) (*Measures, error) 
 // measureInvariant sets FI, SI, SSI and the eigenpairs, while C is still the diagonal of H.
 func (s *Measures) measureInvariant(ctx context.Context, d *Derivatives, gram []float64) error {
 	m, p := s.metric, len(s.C)
-	if s.FI = make([]float64, p); s.FirstOrder {
+	s.FI = make([]float64, p)
+	if s.FirstOrder {
 		s.whitened = m.whiten(d.Gradient)
 		kernel.Mul(s.FI, s.whitened, s.whitened)
 		s.FIMax = kernel.Sum(s.FI)

@@ -52,16 +52,15 @@ func (p Point) expand(ctx context.Context, r likelihood.Request, at likelihood.S
 		return nil, err
 	}
 	into := new(likelihood.Expansion)
-	if at.Y = p.Y; at.Theta == nil {
+	at.Y = p.Y
+	if at.Theta == nil {
 		at.Theta = p.Estimate.Theta
 	}
 	return into, explain(function.Expand(ctx, &at, into))
 }
 
 func explain(err error) error {
-	if err == nil {
-		return nil
-	} else if _, outside := errors.AsType[*likelihood.NotFinite](err); outside {
+	if _, outside := errors.AsType[*likelihood.NotFinite](err); outside {
 		return fmt.Errorf("the objective or a derivative of it is not finite: %w", err)
 	}
 	return err
@@ -92,7 +91,7 @@ type Objective interface {
 // Ratio is L(θ̂|ω) − L(θ̂|ω⁰).
 type Ratio struct{}
 
-// Derivatives implements [Objective].
+// Derivatives implements [Objective]: ∇f = ∂L/∂ω and H = ∂²L/∂ω², as θ̂ is not refitted.
 func (Ratio) Derivatives(ctx context.Context, at Point, _ bool) (*Derivatives, error) {
 	l, err := at.expand(ctx, likelihood.Request{Omega: true}, likelihood.State{})
 	if err != nil {

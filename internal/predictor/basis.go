@@ -62,7 +62,7 @@ func (b Basis) Working(written []float64) []float64 {
 	return b.times(written, func(g block, dst, x []float64, k int) { dense.Mul(dst, g.inverse, x, k, k, 1) })
 }
 
-// PullBack turns a gradient in θ into one in θ̃.
+// PullBack turns a gradient in θ into one in θ̃: Sᵀ∇.
 func (b Basis) PullBack(gradient []float64) []float64 {
 	return b.times(gradient, func(g block, dst, x []float64, k int) { dense.Mul(dst, x, g.forward, 1, k, k) })
 }
@@ -89,6 +89,7 @@ func (b Basis) apply(m *tall.Matrix) *tall.Matrix {
 	return m
 }
 
+// combine returns column k of XS.
 func (g block) combine(columns []tall.Column, k, rows int) tall.Column {
 	var sources [][]float64
 	var coef []float64

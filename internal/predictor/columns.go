@@ -42,14 +42,15 @@ func (c *cell) absorb(e expr.Expr) {
 	c.remainder = c.remainder.Mul(e)
 }
 
-// matrix returns the coefficients of a linear form, in the space's basis.
+// matrix returns the coefficients of a linear form, in the design's basis.
 func (s *Design) matrix(terms []term) (*tall.Matrix, error) {
 	m := &tall.Matrix{Rows: s.Rows(), Cols: s.Q}
 	cells, members := make([]cell, len(terms)), map[family]map[[mostIndicators]float64]int32{}
 	for i, t := range terms {
 		c := &cells[i]
 		c.remainder = expr.Const(1)
-		if c.absorb(t.coef); c.count == 0 || s.Basis.group(t.param) != nil {
+		c.absorb(t.coef)
+		if c.count == 0 || s.Basis.group(t.param) != nil {
 			continue
 		}
 		if members[c.family] == nil {
@@ -91,13 +92,15 @@ func (s *Design) addIndexed(m *tall.Matrix, f family, params map[[mostIndicators
 		column.Columns = append(column.Columns, int(param))
 	}
 	if f.remainder != expr.Const(1) {
-		if column.Values, err = s.Column(f.remainder); err != nil {
+		column.Values, err = s.Column(f.remainder)
+		if err != nil {
 			return err
 		}
 	}
 	subjects := make([][]float64, f.count)
 	for k := range subjects {
-		if subjects[k], err = s.Column(f.subjects[k]); err != nil {
+		subjects[k], err = s.Column(f.subjects[k])
+		if err != nil {
 			return err
 		}
 	}
@@ -108,7 +111,8 @@ func (s *Design) addIndexed(m *tall.Matrix, f family, params map[[mostIndicators
 				levels[k] = subject[i]
 			}
 			param, ok := params[levels]
-			if column.At[i] = param; !ok {
+			column.At[i] = param
+			if !ok {
 				column.At[i] = -1
 			}
 		}

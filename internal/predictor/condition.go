@@ -19,8 +19,8 @@ const (
 	aliasedRaw      = 1e-13 // of its norm
 )
 
-// Condition examines the linear predictors of the expressions, in a space without a basis. It returns
-// a space in which they are well conditioned, or else the parameters whose columns are aliased.
+// Condition examines the linear predictors of the expressions, in a design without a basis. It returns
+// a design in which they are well conditioned, or else the parameters whose columns are aliased.
 func (s *Design) Condition(roots ...expr.Expr) (*Design, []int, error) {
 	cut, err := s.Cut(roots...)
 	if err != nil {
@@ -44,10 +44,12 @@ func (s *Design) Condition(roots ...expr.Expr) (*Design, []int, error) {
 		gram := m.Gram(nil)
 		if len(dependent(gram, s.Q, denseParams(m), wellConditioned)) > 0 {
 			g, lost := orthogonalize(m)
-			if aliased = append(aliased, lost...); len(lost) > 0 {
+			aliased = append(aliased, lost...)
+			if len(lost) > 0 {
 				continue
 			}
-			if basis = append(basis, g); len(m.Indexed) > 0 {
+			basis = append(basis, g)
+			if len(m.Indexed) > 0 {
 				gram = Basis{g}.apply(tall.Join(m)).Gram(nil)
 			}
 		}
@@ -78,6 +80,8 @@ func paramsOf(m *tall.Matrix) []int {
 	return params
 }
 
+// dependent returns the parameters of whose columns those before leave at most this share of the sum of
+// squares unexplained, by Cholesky's elimination on XᵀX.
 func dependent(gram []float64, q int, params []int, tolerance float64) []int {
 	k := len(params)
 	part, floor := make([]float64, k*k), make([]float64, k)

@@ -63,6 +63,7 @@ func (c *cutter) finish(cut []expr.Expr) ([]expr.Expr, error) {
 	return cut, cmp.Or(c.err, limit.Nonlinear.Check(len(c.Channels(cut...))))
 }
 
+// asTerm returns e as a parameter times data, or a term without a coefficient.
 func (c *cutter) asTerm(e expr.Expr) term {
 	if param, ok := ThetaIndex(e.Name()); ok {
 		return term{param, expr.Const(1)}
@@ -159,6 +160,7 @@ func canonical(terms []term) (merged []term, form expr.Expr, sign float64) {
 	return merged, form, sign
 }
 
+// channelOf returns ± the variable for Σ θⱼ·coefⱼ, which it makes on first sight.
 func (c *cutter) channelOf(terms []term) expr.Expr {
 	terms, form, sign := canonical(terms)
 	c.mutex.Lock()
@@ -171,7 +173,8 @@ func (c *cutter) channelOf(terms []term) expr.Expr {
 			return expr.Const(0)
 		}
 		c.mutex.Lock()
-		if known = c.byForm[form]; known == nil {
+		known = c.byForm[form]
+		if known == nil {
 			index := len(c.channels)
 			known = &Channel{variable(channel, index), expr.Var(variable(direction, index)), matrix, matrix.Uniform()}
 			c.byForm[form], c.channels = known, append(c.channels, known)

@@ -117,19 +117,19 @@ type Channel struct {
 	Uniform   bool // the same in all rows
 }
 
-// New returns a space with q parameters.
+// New returns a design with q parameters.
 func New(data Data, q int) *Design {
 	return &Design{Data: data, Q: q, byForm: map[expr.Expr]*Channel{}, computed: new(sync.Map)}
 }
 
-// Derive returns a space on the same data with other parameters.
+// Derive returns a design on the same data with other parameters.
 func (s *Design) Derive(q int, basis Basis) *Design {
 	derived := New(s.Data, q)
 	derived.Basis, derived.computed = basis, s.computed
 	return derived
 }
 
-// Point returns a space with the same parameters and one row without data.
+// Point returns a design with the same parameters and one row without data.
 func (s *Design) Point() *Design {
 	point := New(NoData{}, s.Q)
 	point.Basis = s.Basis

@@ -43,9 +43,11 @@ func (s *Design) Compile(outputs []expr.Expr) (*Program, error) {
 	for _, name := range graph.Vars(outputs...) {
 		var in input
 		var err error
-		switch in.kind, in.index = parse(name); in.kind {
+		in.kind, in.index = parse(name)
+		switch in.kind {
 		case 0:
-			if in.values, err = s.Values(name); err != nil {
+			in.values, err = s.Values(name)
+			if err != nil {
 				return nil, err
 			}
 		case channel, direction:

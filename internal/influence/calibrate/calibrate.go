@@ -72,7 +72,8 @@ func (r *run) statistics(replicate Replicate, b int) (statistics []float64) {
 	if r.kept != nil && (r.kept[b] != nil || r.failures[b] != nil) {
 		return r.kept[b]
 	}
-	if statistics, r.failures[b] = replicate(b); r.kept != nil {
+	statistics, r.failures[b] = replicate(b)
+	if r.kept != nil {
 		r.kept[b] = statistics
 	}
 	r.progress(1)
@@ -93,7 +94,8 @@ func (s Study) Run(ctx context.Context) (*Outcome, error) {
 	sums := make([]float64, 2*p)
 	err := r.each(ctx, sums, func(sum []float64, _ int, statistics []float64) {
 		for i, value := range statistics {
-			if sum[i] += value; value >= tie*s.Observed[i] {
+			sum[i] += value
+			if value >= tie*s.Observed[i] {
 				sum[p+i]++
 			}
 		}

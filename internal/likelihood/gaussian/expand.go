@@ -82,7 +82,8 @@ func (p *program) Expand(ctx context.Context, at *likelihood.State, into *likeli
 	total := dense.Resize(into.Theta, t.size())
 	err := p.each(ctx, at, total, func(w *worker, sum []float64, u int) error {
 		l := w.term()
-		if sum[t.theta] += l.value; !dense.Finite(l.value) {
+		sum[t.theta] += l.value
+		if !dense.Finite(l.value) {
 			return &likelihood.NotFinite{Cause: fmt.Sprintf("it is %v in cluster %q", l.value, p.Groups.Labels[u])}
 		}
 		if p.Theta {
@@ -152,6 +153,7 @@ func (w *worker) flushTheta(sum []float64) {
 	}
 }
 
+// addOmega places cluster u's derivatives in ω: the local ones in the expansion, and the shared in the sums.
 func (w *worker) addOmega(sum []float64, t totals, u int, l local, into *likelihood.Expansion) {
 	n, locals := len(w.directions), w.dim-t.shared
 	if locals > 0 {
@@ -185,6 +187,7 @@ func (w *worker) addOmega(sum []float64, t totals, u int, l local, into *likelih
 	}
 }
 
+// term returns what the request asks of the loaded cluster, along its directions.
 func (w *worker) term() local {
 	n := len(w.directions)
 	l := local{gradient: w.take(n), hessian: w.take(n * n)}
@@ -209,6 +212,7 @@ func (w *worker) term() local {
 	return l
 }
 
+// summand sets the sum of an expression over the cluster's rows. It takes the place of the mean.
 func (w *worker) summand(l *local) {
 	f := &w.plain
 	if w.Directional {
@@ -234,7 +238,7 @@ func (w *worker) pushed(t *tangent, z []float64) []float64 {
 	return v
 }
 
-// slope returns D¹ along a tangent, given zᵀv.
+// slope returns D¹ = (zᵀv + zᵀm − tr S)/2 along a tangent, given zᵀv.
 func (w *worker) slope(t *tangent, z []float64, zv float64) float64 {
 	if t.mean != nil {
 		zv += kernel.Dot(z, t.mean)
@@ -252,6 +256,8 @@ func (w *worker) score(z []float64) functional {
 	return w.functional(z, minusOne, half, z)
 }
 
+// log sets ℓ = −(m·log 2π + log|Σ| + zᵀz)/2, with ∂ₐℓ = D¹(a) and ∂ₐ∂ᵦℓ = D²(a, b) + D¹(ab), where ab
+// stands for the second derivative of the mean and the covariance.
 func (w *worker) log(l *local, tangents []tangent, z []float64) {
 	n := len(tangents)
 	l.value = -(float64(w.m)*math.Log(2*math.Pi) + w.logDet + kernel.Dot(z, z)) / 2
@@ -319,7 +325,8 @@ func (w *worker) directionalLog(l *local, tangents []tangent, z []float64) {
 	w.addCurvature(l.hessian, &w.directional, w.score(z))
 }
 
-// weigh multiplies by the cluster's weight, which depends on ω alone.
+// weigh multiplies by the cluster's weight W, which depends on ω alone:
+// ∂ₐ∂ᵦ(Wℓ) = W·ℓₐᵦ + Wₐℓᵦ + Wᵦℓₐ + Wₐᵦℓ.
 func (w *worker) weigh(l *local) {
 	weight := w.values(eachCluster, w.weight.value)[0]
 	if weight == 1 && len(w.weight.first)+len(w.weight.second) == 0 {

@@ -39,7 +39,8 @@ func (m *Model) Geometry(ctx context.Context, at *likelihood.State, _ likelihood
 		tangents, _ := w.differentiate(&w.plain, &w.tangents[0], nil)
 		moments := w.take(n * n)
 		w.metric(moments, tangents)
-		if dense.Mirror(moments, n); curved {
+		dense.Mirror(moments, n)
+		if curved {
 			moments = append(append(w.takeDirty(n*n + 2*n*n*n)[:0], moments...), w.thirds(tangents)...)
 		}
 		if total != nil {
@@ -77,7 +78,8 @@ func (w *worker) metric(g []float64, tangents []tangent) {
 	w.addTraces(g, tangents)
 }
 
-// thirds returns T and then E. With K(a, b, c) = maᵀSb mc and J = tr(Sa Sb Sc) + K(a, b, c) + K(b, a, c),
+// thirds returns T and then E, each with entry (a, b, c) at (a·n + b)·n + c; c is the index of E's score.
+// With K(a, b, c) = maᵀSb mc and J = tr(Sa Sb Sc) + K(a, b, c) + K(b, a, c),
 // T is J + K(a, c, b), and E is the metric between the second derivative along a and b and c, less J.
 func (w *worker) thirds(tangents []tangent) []float64 {
 	n := len(tangents)

@@ -31,7 +31,7 @@ import (
 // Lag is the variable of a correlation.
 var Lag = graph.Private("lag")
 
-// Spec describes the clusters. Its expressions are in the variables of package space, and not yet cut.
+// Spec describes the clusters. Its expressions are in the variables of package predictor, and not yet cut.
 type Spec struct {
 	Design *predictor.Design
 	Groups *likelihood.Grouping

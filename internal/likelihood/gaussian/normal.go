@@ -25,7 +25,8 @@ func (m *Model) newRotation() (*rotation, error) {
 	z := make([][]float64, k)
 	for a, effect := range m.Terms.Effects {
 		var err error
-		if z[a], err = m.Design.Column(effect); err != nil {
+		z[a], err = m.Design.Column(effect)
+		if err != nil {
 			return nil, err
 		}
 		t.q = append(t.q, memory.Floats(m.Design.Rows()))
@@ -38,6 +39,7 @@ func (m *Model) newRotation() (*rotation, error) {
 	})
 }
 
+// factor finds Z = QR for cluster u by Gram–Schmidt. A column of Z that adds nothing gets no column of Q.
 func (t *rotation) factor(u int, z [][]float64, lo, hi int) {
 	k, rank := t.effects, 0
 	r := t.r[u*k*k:]
@@ -139,12 +141,14 @@ func (n *normal) factor(entries []float64) bool {
 			n.logDet = n.spare * math.Log(n.variance)
 		}
 	}
-	if !dense.Cholesky(n.inverse, d) || !dense.Finite(n.logDet) {
+	definite := dense.Cholesky(n.inverse, d)
+	if !definite || !dense.Finite(n.logDet) {
 		return false
 	}
 	product := 1.0
 	for i := range d {
-		if product *= n.inverse[i*d+i]; i == d-1 || product > 1e100 || product < 1e-100 {
+		product *= n.inverse[i*d+i]
+		if i == d-1 || product > 1e100 || product < 1e-100 {
 			n.logDet, product = n.logDet+2*math.Log(product), 1
 		}
 	}
@@ -165,7 +169,7 @@ func sized(buffer []float64, n int) []float64 {
 	return buffer[:n]
 }
 
-// whiten sets each dst to the whitened form of a vector over the rows.
+// whiten sets each dst to L⁻¹x or, if the cluster is rotated, to L⁻¹Qᵀx followed by (x − QQᵀx)/σ.
 func (n *normal) whiten(dst, xs [][]float64) {
 	d := n.d
 	if !n.rotated {
@@ -191,7 +195,7 @@ func (n *normal) whiten(dst, xs [][]float64) {
 	}
 }
 
-// whitenCov returns the whitened form of a change in the covariance's entries, in the space of block.
+// whitenCov returns S = L⁻¹·dΣ·L⁻ᵀ for a change in the covariance's entries, in the space of block.
 func (n *normal) whitenCov(block, entries []float64) matrix {
 	d := n.d
 	if !n.rotated {
@@ -220,6 +224,7 @@ func (n *normal) addProduct(dst []float64, c float64, s matrix, x []float64) {
 	}
 }
 
+// trace returns tr S, over all m dimensions.
 func (n *normal) trace(s matrix) float64 {
 	sum := n.spare * s.rest
 	for i := 0; i < len(s.block); i += n.d + 1 {
@@ -255,7 +260,8 @@ func (n *normal) pullBack(f functional, vector []float64, a matrix, u, w []float
 	d := n.d
 	for i := range d {
 		for j := range d {
-			if n.full[i*d+j] = (u[i]*w[j] + u[j]*w[i]) / 2; a.block != nil {
+			n.full[i*d+j] = (u[i]*w[j] + u[j]*w[i]) / 2
+			if a.block != nil {
 				n.full[i*d+j] += a.block[i*d+j] / 2
 			}
 		}
@@ -289,9 +295,11 @@ func (n *normal) pullBack(f functional, vector []float64, a matrix, u, w []float
 			for i := range d {
 				sum += n.b[i*n.k+a] * n.half[i*n.k+b]
 			}
-			if f.cov[at], at = sum, at+1; b != a {
-				f.cov[at-1] *= 2
+			if b != a {
+				sum *= 2 // the entry stands on both sides of the diagonal
 			}
+			f.cov[at] = sum
+			at++
 		}
 	}
 }

@@ -167,7 +167,8 @@ func (c *compiler) quantity(e expr.Expr, r extent, cut func(...expr.Expr) ([]exp
 	var nulls []float64
 	for a, name := range c.Omegas.Names() {
 		for i, name := range [2]string{name, other(name)} {
-			if fixed, nulls = append(fixed, name), append(nulls, c.Omegas.Null(1)[a]); a < c.omegas && graph.Uses([]string{name}, e) {
+			fixed, nulls = append(fixed, name), append(nulls, c.Omegas.Null(1)[a])
+			if a < c.omegas && graph.Uses([]string{name}, e) {
 				names, slots = append(names, name), append(slots, slot{a, i == 1})
 			}
 		}
@@ -233,7 +234,8 @@ func (c *compiler) expand(jet []expr.Expr, slots []slot, r extent) quantity {
 		inTheta(jet[1+i], func(e expr.Expr, b slot) { second(e, b, a) })
 	}
 	inTheta(jet[0], func(e expr.Expr, a slot) {
-		if first(e, a); c.Theta && !c.density {
+		first(e, a)
+		if c.Theta && !c.density {
 			inTheta(e, func(e expr.Expr, b slot) { second(e, a, b) })
 		}
 	})
@@ -243,7 +245,8 @@ func (c *compiler) expand(jet []expr.Expr, slots []slot, r extent) quantity {
 func (f *family) index(variables int) {
 	f.meanFirst, f.covFirst = make([]term, variables), make([][]part, variables)
 	for a := range variables {
-		if f.meanFirst[a].output = -1; len(f.mean.first[a]) > 0 {
+		f.meanFirst[a].output = -1
+		if len(f.mean.first[a]) > 0 {
 			f.meanFirst[a] = f.mean.first[a][0]
 		}
 		for i, q := range f.cov {
@@ -275,7 +278,8 @@ func (c *compiler) link() (err error) {
 		}
 		c.pairInputs = append(c.pairInputs, term{output: c.output(expr.Var(own), eachRow), other: [2]bool{isOther}})
 	}
-	if c.pairs, err = tape.Compile(c.pairOutputs, names, nil); err != nil {
+	c.pairs, err = tape.Compile(c.pairOutputs, names, nil)
+	if err != nil {
 		return err
 	}
 	c.outputs = len(c.rowOutputs)

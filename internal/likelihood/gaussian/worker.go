@@ -106,7 +106,8 @@ func (w *worker) load(u int) {
 
 // slide moves the window. Only for a cluster longer than a batch are the outputs copied.
 func (w *worker) slide(from, to int) {
-	if w.from, w.to = from, to; to-from <= tape.Batch {
+	w.from, w.to = from, to
+	if to-from <= tape.Batch {
 		w.window = w.cursor.Run(from, to)
 		return
 	}
@@ -118,6 +119,7 @@ func (w *worker) slide(from, to int) {
 	w.window = w.joined
 }
 
+// loadPairs evaluates the covariance of each pair of rows j > k, in the order (1, 0), (2, 0), (2, 1)…
 func (w *worker) loadPairs() {
 	count := w.m * (w.m - 1) / 2
 	for ; w.paired < w.m; w.paired++ { // a smaller cluster's pairs begin a larger one's
@@ -165,6 +167,7 @@ func (w *worker) add(variable int, x []float64, params []tall.Column) {
 	w.directions = append(w.directions, direction{variable, x, params})
 }
 
+// listDirections lists the cluster's components of ω, and then the columns of each channel's design.
 func (w *worker) listDirections() {
 	if w.alike && w.directions != nil {
 		for i := range w.directions {
@@ -225,7 +228,8 @@ func (w *worker) addLevels(variable int, dummies tall.Indexed) {
 			w.add(variable, w.take(w.m), w.levels[len(w.levels)-1:])
 		}
 		x := w.directions[start+index].x
-		if x[j] = 1; dummies.Values != nil {
+		x[j] = 1
+		if dummies.Values != nil {
 			x[j] = dummies.Values[w.lo+j]
 		}
 	}
@@ -257,7 +261,12 @@ func (w *worker) covariance(f *family) []float64 {
 
 // prepare loads and factors cluster u.
 func (w *worker) prepare(u int) error {
-	if w.load(u); w.Summand.Defined() || w.factor(w.covariance(&w.plain)) {
+	w.load(u)
+	if w.Summand.Defined() {
+		return nil
+	}
+	definite := w.factor(w.covariance(&w.plain))
+	if definite {
 		return nil
 	}
 	return &likelihood.NotFinite{Cause: fmt.Sprintf("the covariance of cluster %q is not positive definite", w.Groups.Labels[u])}
@@ -343,6 +352,7 @@ func (w *worker) addCurvature(dst []float64, f *family, of functional) {
 	}
 }
 
+// curvature returns f(∂ₐ∂ᵦμ, ∂ₐ∂ᵦΣ) for the functional f, along the directions xa and xb.
 func (w *worker) curvature(f *family, parts []part, of functional, xa, xb []float64) (sum float64) {
 	for _, p := range parts {
 		if p.quantity >= 0 && w.rotated {
@@ -365,6 +375,7 @@ func (w *worker) curvature(f *family, parts []part, of functional, xa, xb []floa
 	return sum
 }
 
+// functional returns the one that takes (m, S) to mᵀvector + tr(S·a)/2 + uᵀSv.
 func (w *worker) functional(vector []float64, a matrix, u, v []float64) functional {
 	f := functional{cov: w.takeDirty(w.entries())}
 	if len(w.plain.mean.second)+len(w.directional.mean.second) > 0 {

@@ -78,6 +78,7 @@ func (m *Model) compile(r likelihood.Request) (likelihood.Function, error) {
 	return f, cmp.Or(err, d.Err())
 }
 
+// compileLocal compiles what is kept for each row. The jet is laid out as [likelihood.Jet] has it.
 func (f *function) compileLocal(d *diff.Differ, jet []expr.Expr) (err error) {
 	var outputs []expr.Expr
 	output := func(e expr.Expr) int {
@@ -140,7 +141,8 @@ func (f *function) Expand(ctx context.Context, at *likelihood.State, into *likel
 		return nil
 	}
 	columns, err := f.perRow.ColumnsInto(ctx, into.Columns, in)
-	if into.Columns = columns; err != nil {
+	into.Columns = columns
+	if err != nil {
 		return err
 	}
 	for _, column := range columns {
@@ -155,6 +157,7 @@ func (f *function) Expand(ctx context.Context, at *likelihood.State, into *likel
 	return f.addShared(ctx, in, into)
 }
 
+// gradient returns ∂L/∂ω for the local ω. Name a of row i is component i·r + a.
 func (f *function) gradient(columns [][]float64) []float64 {
 	switch {
 	case !f.request.Omega:
@@ -171,6 +174,7 @@ func (f *function) gradient(columns [][]float64) []float64 {
 	return gradient
 }
 
+// hessian returns each row's block of ∂²L/∂ω², over its local ω and then the shared.
 func (f *function) hessian(columns [][]float64) blocks.Tensor {
 	t := blocks.Tensor{Layout: f.layout, Rank: 2}
 	switch {
@@ -190,7 +194,8 @@ func (f *function) hessian(columns [][]float64) blocks.Tensor {
 	return t
 }
 
-// cross returns the local rows of ∂²/∂ω∂θ. With one ω to a row it only refers to the design's columns.
+// cross returns the local rows of Δ: Σ (∂²ℓᵢ/∂ω∂c)·xᵢ over the channels c = xᵢᵀθ. With one ω to a row it
+// only refers to the design's columns.
 func (f *function) cross(columns [][]float64, spare *tall.Matrix) *tall.Matrix {
 	if f.layout.Scalar() {
 		if spare == nil {
@@ -216,6 +221,7 @@ func (f *function) cross(columns [][]float64, spare *tall.Matrix) *tall.Matrix {
 	return stored
 }
 
+// addShared sets the derivatives in the shared ω, each a sum over all rows.
 func (f *function) addShared(ctx context.Context, in *predictor.Inputs, into *likelihood.Expansion) error {
 	var part likelihood.Expansion
 	for a, first := range f.sharedFirst {

@@ -154,7 +154,8 @@ func (m *Model) newPlan(kind planKind) (*plan, error) {
 		for _, c := range p.channels {
 			density.First = append(density.First, d.By(density.Log, c.Name))
 		}
-		if density.Second, err = expect.Zeros(len(p.channels)*len(p.channels)), d.Err(); err != nil {
+		density.Second, err = expect.Zeros(len(p.channels)*len(p.channels)), d.Err()
+		if err != nil {
 			return nil, err
 		}
 	} else if expect.Shifts(m.Log, m.Supports, m.Omegas.Names()) {
@@ -204,7 +205,8 @@ func (m *Model) expect(ctx context.Context, p *plan, kind planKind, at *likeliho
 	case kind == allShared:
 		tensors, err = m.mixed(ctx, p, &in)
 	case m.Random && frequencies != nil:
-		if baseline, err = m.baseline(ctx, p, &in); err != nil {
+		baseline, err = m.baseline(ctx, p, &in)
+		if err != nil {
 			return nil, err
 		}
 		tensors, err = p.Pooled(ctx, &in, m.rowByRow(), use, baseline)
@@ -239,7 +241,8 @@ func (m *Model) mixed(ctx context.Context, p *plan, in *predictor.Inputs) (*like
 	if mixture == nil || !slices.Equal(mixture.Inputs.Theta, in.Theta) {
 		mixture = &expect.Mixture{Plan: p.Plan, Inputs: predictor.Inputs{Theta: slices.Clone(in.Theta), Shared: m.Omegas.Null(1)}}
 		var err error
-		if mixture.Baseline, err = m.baseline(ctx, p, &mixture.Inputs); err != nil {
+		mixture.Baseline, err = m.baseline(ctx, p, &mixture.Inputs)
+		if err != nil {
 			return nil, err
 		}
 		m.mixture.Store(mixture)

@@ -18,9 +18,11 @@ import (
 )
 
 // sum adds a cut expression over the rows, with its derivatives in θ. The tape gives derivatives in
-// the channels, and the chain rule to θ is a rank-k update.
+// the channels, and the chain rule to θ is a rank-k update. For channels cₐ = xₐᵀθ,
+//
+//	∂/∂θ = Σ_rows Σₐ (∂e/∂cₐ)·xₐ,   ∂²/∂θ² = Σ_rows Σₐᵦ (∂²e/∂cₐ∂cᵦ)·xₐxᵦᵀ.
 type sum struct {
-	space    *predictor.Design
+	design   *predictor.Design
 	order    int
 	channels []*predictor.Channel
 	pairs    [][2]int // of channels whose second derivative is not structurally zero
@@ -35,7 +37,7 @@ type sumScratch struct {
 }
 
 func newSum(s *predictor.Design, d *diff.Differ, e expr.Expr, order int) (*sum, error) {
-	t := &sum{space: s, order: order, columns: predictor.Columns(e)}
+	t := &sum{design: s, order: order, columns: predictor.Columns(e)}
 	if order > 0 {
 		t.channels = s.Channels(e)
 	}
@@ -60,11 +62,11 @@ func newSum(s *predictor.Design, d *diff.Differ, e expr.Expr, order int) (*sum, 
 
 // at sets the value and the θ part of an expansion.
 func (t *sum) at(ctx context.Context, in *predictor.Inputs, thin int, into *likelihood.Expansion) error {
-	q := t.space.Q
+	q := t.design.Q
 	size := [...]int{0, q, q + q*q}[t.order]
 	total := dense.Resize(into.Theta, size+1)
 	err := ctx.Err()
-	if rows := t.space.Rows(); rows > tall.Grain {
+	if rows := t.design.Rows(); rows > tall.Grain {
 		shared := *in
 		err = parallel.Sum(ctx, total, rows, tall.Grain*max(thin/4, 1), func(sum []float64, lo, hi int) error {
 			return t.segment(&shared, thin, sum, lo, hi)
@@ -79,12 +81,13 @@ func (t *sum) at(ctx context.Context, in *predictor.Inputs, thin int, into *like
 	return err
 }
 
+// segment adds some rows to sum, which holds the score, the lower triangle of the Hessian, and the value.
 func (t *sum) segment(in *predictor.Inputs, thin int, sum []float64, from, to int) error {
 	w, ok := t.scratch.Get().(*sumScratch)
 	if !ok {
 		w = &sumScratch{make([]tall.View, len(t.channels)), make([]tall.Outer, len(t.pairs))}
 	}
-	cursor, hessian := t.program.Open(in), sum[min(t.space.Q, len(sum)):]
+	cursor, hessian := t.program.Open(in), sum[min(t.design.Q, len(sum)):]
 	var err error
 	for lo := from; lo < to && err == nil; lo += tape.Batch {
 		if thin > 1 && lo/tape.Batch%thin != 0 {
@@ -93,9 +96,10 @@ func (t *sum) segment(in *predictor.Inputs, thin int, sum []float64, from, to in
 		hi := min(lo+tape.Batch, to)
 		out := cursor.Run(lo, hi)
 		value := kernel.Sum(out[0])
-		if sum[len(sum)-1] += value; !dense.Finite(value) {
+		sum[len(sum)-1] += value
+		if !dense.Finite(value) {
 			i := max(predictor.FirstNotFinite(out[0]), 0)
-			err = &likelihood.NotFinite{Cause: fmt.Sprintf("it is %v in %s", out[0][i], t.space.Describe(lo+i, t.columns))}
+			err = &likelihood.NotFinite{Cause: fmt.Sprintf("it is %v in %s", out[0][i], t.design.Describe(lo+i, t.columns))}
 		}
 		for i, c := range t.channels {
 			w.views[i].Set(c.Matrix, lo, hi)

@@ -95,7 +95,8 @@ func (m Symmetric) deflate(ctx context.Context, count int, pairs *Eigenpairs) er
 			return err
 		}
 		pairs.Values = append(pairs.Values, ritz.value)
-		if l.scale = max(l.scale, math.Abs(ritz.value)); ritz.residual > 1e-7*l.scale {
+		l.scale = max(l.scale, math.Abs(ritz.value))
+		if ritz.residual > 1e-7*l.scale {
 			pairs.Error = max(pairs.Error, ritz.residual/l.scale)
 		}
 		if found == 0 || found < count-1 {

@@ -39,7 +39,8 @@ func (l *lanczos) begin(start []float64) {
 	clear(l.previous)
 }
 
-// advance takes one step, given the last β, and returns the new α and β.
+// advance takes one step of β·next = (M − α)·current − last·previous, and returns the new α and β
+// (Golub and Van Loan 2013, §10.1).
 func (l *lanczos) advance(last float64) (alpha, beta float64) {
 	l.matrix.Mul(l.next, l.current)
 	kernel.MulScalarAdd(l.next, l.previous, -last, l.next)
@@ -115,9 +116,11 @@ func extremePair(alphas, betas []float64, sign float64) ritzPair {
 	if m == 1 || !(size > 0) {
 		return ritzPair{alphas[0], betas[0], weights[:1]}
 	}
-	definite := func(shift float64) bool {
+	// factorize sets the pivots of the shifted matrix, and reports whether all are positive.
+	factorize := func(shift float64) bool {
 		for i, alpha := range alphas {
-			if pivots[i] = shift - sign*alpha/size; i > 0 {
+			pivots[i] = shift - sign*alpha/size
+			if i > 0 {
 				pivots[i] -= betas[i-1] / size * betas[i-1] / size / pivots[i-1]
 			}
 			if pivots[i] <= 0 {
@@ -128,13 +131,15 @@ func extremePair(alphas, betas []float64, sign float64) ritzPair {
 	}
 	below, above := -1.0, 1.01
 	for range 54 {
-		if middle := (below + above) / 2; definite(middle) {
+		middle := (below + above) / 2
+		isAbove := factorize(middle)
+		if isAbove {
 			above = middle
 		} else {
 			below = middle
 		}
 	}
-	definite(above + 1e-15)
+	factorize(above + 1e-15)
 	clear(weights[1:])
 	for range 3 {
 		for i := 1; i < m; i++ {

@@ -98,6 +98,7 @@ func (t Tensor) spectrum() spectrum {
 	return s
 }
 
+// apply returns Σ f(λ)vvᵀ in each block.
 func (s spectrum) apply(f func(float64) float64) Tensor {
 	result := s.values.NewTensor(2)
 	result.units(func(lo, hi int) {

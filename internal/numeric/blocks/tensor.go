@@ -9,6 +9,7 @@ import (
 )
 
 // Tensor is a sum over units of dense tensors, each over the components that its unit depends on.
+// In a block of side d, entry (i, j, k) is at (i·d + j)·d + k, with the local components before the shared.
 type Tensor struct {
 	*Layout
 	Rank int

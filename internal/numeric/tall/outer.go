@@ -70,6 +70,7 @@ func AddPair(sum []float64, n, i, j int, value float64) {
 	sum[max(i, j)*n+min(i, j)] += value
 }
 
+// indexedByDense adds w(xyᵀ + yxᵀ) for the indexed part x of each row of a, and the dense part y of b's.
 func indexedByDense(sum []float64, a, b *View, weight []float64) {
 	for k, x := range a.matrix.Indexed {
 		for i, at := range x.At[a.lo:a.hi] {
@@ -85,6 +86,7 @@ func indexedByDense(sum []float64, a, b *View, weight []float64) {
 	}
 }
 
+// indexedByIndexed is the same for the indexed parts of both.
 func indexedByIndexed(sum []float64, a, b *View, weight []float64) {
 	for k, x := range a.matrix.Indexed {
 		for l, y := range b.matrix.Indexed {

@@ -96,6 +96,7 @@ func (m *Matrix) Quad(dst, core, gram []float64) {
 	}
 }
 
+// addIndexedQuad adds xᵀ·core·(2y + x), for the indexed part x and the dense part y of each row.
 func (v *View) addIndexedQuad(dst, core []float64) {
 	m := v.matrix
 	for k, x := range m.Indexed {
