@@ -4,12 +4,12 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
-	"github.com/autoinfl/autoinfl/internal/numeric/tall"
 )
 
 // Norm is the Frobenius norm √tr(m²).
@@ -56,8 +56,8 @@ func (m Symmetric) Norm(ctx context.Context, gram []float64) (Norm, error) {
 
 // The size of an estimate of tr(K²), and the most entries to compute for the exact value.
 const (
-	deflated, probes = 40, 60
-	affordable       = 10_000_000
+	deflated, krylovWidth, probes = 60, 6, 60
+	affordable                    = 10_000_000
 )
 
 // squaredNorm returns tr(K²) and its standard error.
@@ -71,7 +71,7 @@ func squaredNorm(ctx context.Context, k Operator, p int) (square, standardError 
 			return square, 0, nil
 		}
 	}
-	if p > 2*(2*deflated+probes) && p*c.v.Rows > affordable {
+	if p > 2*(deflated+probes) && p*c.v.Rows > affordable {
 		return estimateSquaredNorm(ctx, k, p)
 	}
 	axis, column := make([]float64, p), make([]float64, p)
@@ -84,9 +84,9 @@ func squaredNorm(ctx context.Context, k Operator, p int) (square, standardError 
 	return square, 0, ctx.Err()
 }
 
-// estimateSquaredNorm is Hutch++ (Meyer, Musco, Musco and Woodruff 2021). For an orthonormal Q that spans
-// K times some random vectors, tr(K²) = ‖KQ‖² + E‖K(I − QQᵀ)z‖², where z has random signs. The first term
-// is exact, and holds nearly all of the sum if the eigenvalues fall off.
+// estimateSquaredNorm is Hutchinson's estimate with Krylov deflation (Chen and Hallman 2023). For any
+// orthonormal Q, tr(K²) = ‖KQ‖² + E‖K(I − QQᵀ)z‖², where z has random signs. Q spans a few random vectors
+// times powers of K, so the first term, which is exact, holds the large eigenvalues.
 func estimateSquaredNorm(ctx context.Context, k Operator, p int) (square, standardError float64, err error) {
 	random, z, product := rand.New(rand.NewPCG(3, 4)), make([]float64, p), make([]float64, p)
 	draw := func() {
@@ -94,24 +94,24 @@ func estimateSquaredNorm(ctx context.Context, k Operator, p int) (square, standa
 			z[i] = float64(random.Uint64()&2) - 1
 		}
 	}
-	var basis [][]float64
-	for _, c := range tall.New(p, deflated).Dense {
-		if err := ctx.Err(); err != nil {
-			return 0, 0, err
-		}
+	var basis, candidates [][]float64
+	for range krylovWidth {
 		draw()
-		k.Mul(c.Values, z)
-		before := norm(c.Values)
-		orthogonalize(c.Values, basis)
-		orthogonalize(c.Values, basis)
-		after := norm(c.Values)
+		candidates = append(candidates, slices.Clone(z))
+	}
+	for len(basis) < deflated && len(candidates) > 0 && ctx.Err() == nil {
+		q, before := candidates[0], norm(candidates[0])
+		candidates = candidates[1:]
+		orthogonalize(q, basis)
+		orthogonalize(q, basis)
+		after := norm(q)
 		if after <= negligible*before {
-			break // Q spans the range of K
+			continue
 		}
-		kernel.DivScalar(c.Values, c.Values, after)
-		basis = append(basis, c.Values)
-		k.Mul(product, c.Values)
+		kernel.DivScalar(q, q, after)
+		k.Mul(product, q)
 		square += kernel.Dot(product, product)
+		basis, candidates = append(basis, q), append(candidates, slices.Clone(product))
 	}
 	rest := make([]float64, probes)
 	for i := 0; i < probes && ctx.Err() == nil; i++ {
