@@ -8,14 +8,17 @@ import (
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/internal/numeric/tall"
+	"github.com/autoinfl/autoinfl/internal/predictor"
 )
 
 // cumulants takes one unit's derivatives from its posterior. They are in slots: the parameters that the
 // unit touches, and then its components of ω.
 type cumulants struct {
-	q      *posterior
-	wants  likelihood.Request
-	sheets []*sheet
+	q         *posterior
+	wants     likelihood.Request
+	sheets    []*sheet
+	averaging bool // the derivatives are those of a posterior mean
+	indexed   bool // units differ in the parameters that they touch
 
 	value  float64
 	first  []float64
@@ -29,16 +32,26 @@ type cumulants struct {
 	slotOf []int // by parameter
 	slots  int
 
-	scores, slopes [][]float64 // by slot and node: of the log-density, and of the averaged function
-	tilt           []float64   // p times the centred averaged function
-	dead           []int       // nodes without mass, at which derivatives may be anything
-	byRow          [][]float64
-	sum, ones      []float64
+	scores, slopes   [][]float64 // by slot and node: of the log-density, and of the averaged function
+	store            []float64   // of both
+	tilt             []float64   // p times the centred averaged function
+	dead             []int       // nodes without mass, at which derivatives may be anything
+	byRow            [][]float64
+	weights          [][]float64 // one vector
+	sum, means, ones []float64
+}
+
+func newCumulants(q *posterior, wants likelihood.Request, terms []*term) cumulants {
+	c := cumulants{q: q, wants: wants, sheets: newSheets(terms), averaging: terms[0].averaged.value != absent,
+		curves: make([][][]float64, len(terms)), slotOf: slices.Repeat([]int{absent}, q.design.Q), weights: make([][]float64, 1)}
+	for _, t := range terms {
+		c.indexed = c.indexed || slices.ContainsFunc(t.channels, func(channel *predictor.Channel) bool { return len(channel.Matrix.Indexed) > 0 })
+	}
+	c.assignParams(0, 0)
+	return c
 }
 
 func (c *cumulants) cross(a, b int) float64 { return c.second[a*c.slots+b] + c.second[b*c.slots+a] }
-
-func (c *cumulants) averaging() bool { return c.sheets[0].averaged.value != absent }
 
 func (c *cumulants) clearCurves(p piece) {
 	c.lo = p.lo
@@ -58,34 +71,33 @@ func (s *shape) curving(pair int) bool {
 }
 
 // take sets a unit's derivatives, and reports whether it has a likelihood. It climbs from the unit's rung
-// while that is plainly too low for the posterior, or for a score in ω, which the posterior at ω⁰ need
-// not show.
+// while that is plainly too low: for the posterior, or for a score in ω or the averaged function, which
+// the posterior at ω⁰ need not show.
 func (c *cumulants) take(unit int, weight float64) bool {
-	const roughPosterior, roughScore, mostNodes = 1e-3, 1e-4, 5000
+	const roughPosterior, roughScore, roughAveraged, mostNodes = 1e-3, 1e-4, 1e-5, 5000
 	q := c.q
-	top := max(len(q.ladder)-2, 0)
-	for level := min(q.Rule.level(unit, q.count()), top); ; level++ {
-		last := level == top || q.ladder[level+1].nodes > mostNodes
+	for level := q.start(unit); ; level++ {
+		last := level == q.ladder.top() || q.ladder[level+1].nodes > mostNodes
 		c.value = q.at(unit, level, c.sheets)
 		if !dense.Finite(c.value) {
 			return false
 		}
-		if !last && q.roughness(q.p) > roughPosterior {
+		if !last && q.roughness(nil) > roughPosterior {
 			continue
 		}
 		c.differentiate(unit, weight)
-		if last || c.scoreRoughness() <= roughScore {
+		if last || c.roughness(c.scores[len(c.params):]...) <= roughScore && (!c.averaging || c.roughness(q.t) <= roughAveraged) {
 			return true
 		}
 	}
 }
 
-// scoreRoughness is the largest roughness of a centred score in ω, against the largest spread of one.
-func (c *cumulants) scoreRoughness() float64 {
+// roughness is the largest roughness of these centred functions, against the largest spread of one.
+func (c *cumulants) roughness(functions ...[]float64) float64 {
 	roughness, variance := 0.0, 1e-16
-	for _, score := range c.scores[len(c.params):] {
-		kernel.Mul(c.sum, c.q.p, score)
-		roughness, variance = max(roughness, c.q.roughness(c.sum)), max(variance, kernel.Dot(c.sum, score))
+	for _, values := range functions {
+		kernel.Mul(c.sum, c.q.p, values)
+		roughness, variance = max(roughness, c.q.roughness(values)), max(variance, kernel.Dot(c.sum, values))
 	}
 	return roughness / math.Sqrt(variance)
 }
@@ -98,7 +110,7 @@ func (c *cumulants) differentiate(unit int, weight float64) {
 			c.dead = append(c.dead, k)
 		}
 	}
-	if c.averaging() {
+	if c.averaging {
 		c.bury(q.t)
 		c.value, c.tilt = centre(q.t, q.p), sized(c.tilt, q.n)
 		kernel.Mul(c.tilt, q.p, q.t)
@@ -115,7 +127,7 @@ func (c *cumulants) differentiate(unit int, weight float64) {
 				c.bury(s.out[i])
 			}
 			c.addScores(c.scores, s, &s.log, lo, hi)
-			if c.averaging() {
+			if c.averaging {
 				c.addScores(c.slopes, s, &s.averaged, lo, hi)
 			}
 			c.addMeans(which, lo, hi, weight)
@@ -133,7 +145,8 @@ func (c *cumulants) bury(cells []float64) {
 	}
 }
 
-func (c *cumulants) assignSlots(unit int) {
+// assignParams gives a slot to each parameter that rows lo to hi touch.
+func (c *cumulants) assignParams(lo, hi int) {
 	for _, param := range c.params {
 		c.slotOf[param] = absent
 	}
@@ -143,7 +156,6 @@ func (c *cumulants) assignSlots(unit int) {
 			c.slotOf[param], c.params = len(c.params), append(c.params, param)
 		}
 	}
-	lo, hi := c.q.rows(unit)
 	for _, s := range c.sheets {
 		for _, channel := range s.channels {
 			for j := range channel.Matrix.Dense {
@@ -156,18 +168,38 @@ func (c *cumulants) assignSlots(unit int) {
 			}
 		}
 	}
+}
+
+func (c *cumulants) assignSlots(unit int) {
+	if c.indexed {
+		c.assignParams(c.q.rows(unit))
+	}
 	c.slots = len(c.params)
 	if omegaOrder(c.wants) > 0 {
 		c.slots += c.q.locals(unit) + c.q.layout.Shared
 	}
 	c.first, c.second = sized(c.first, c.slots), dense.Resize(c.second, c.slots*c.slots)
-	c.scores, c.slopes = resized(c.scores, c.slots, c.q.n), resized(c.slopes, c.slots, c.q.n)
+	n := c.q.n
+	c.store, c.scores, c.slopes = dense.Resize(c.store, 2*c.slots*n), sized(c.scores, c.slots), sized(c.slopes, c.slots)
 	for a := range c.slots {
-		clear(c.scores[a])
-		if c.averaging() {
-			clear(c.slopes[a])
-		}
+		c.scores[a], c.slopes[a] = c.store[a*n:][:n], c.store[(c.slots+a)*n:][:n]
 	}
+}
+
+// split returns the values at the nodes of each row of a block.
+func (c *cumulants) split(cells []float64) [][]float64 {
+	n := c.q.n
+	c.byRow = sized(c.byRow, len(cells)/n)
+	for i := range c.byRow {
+		c.byRow[i] = cells[i*n:][:n]
+	}
+	return c.byRow
+}
+
+// addDots adds to each sum the product of its vector with the weights.
+func (c *cumulants) addDots(sums []float64, vectors [][]float64, weights []float64) {
+	c.weights[0] = weights
+	kernel.Cross(sums, len(vectors), c.weights, vectors, c.q.n)
 }
 
 func (c *cumulants) omegaSlot(row, name int) int {
@@ -176,15 +208,11 @@ func (c *cumulants) omegaSlot(row, name int) int {
 
 // addScores adds a block's first derivatives to those of the unit, node by node.
 func (c *cumulants) addScores(scores [][]float64, s *sheet, j *jet, lo, hi int) {
-	n := c.q.n
 	for variable, output := range j.first {
 		if output == absent {
 			continue
 		}
-		c.byRow = c.byRow[:0]
-		for i := range hi - lo {
-			c.byRow = append(c.byRow, s.out[output][i*n:][:n])
-		}
+		c.split(s.out[output])
 		if variable < len(s.channels) {
 			c.addChannel(scores, s.channels[variable].Matrix, lo, hi)
 			continue
@@ -230,21 +258,21 @@ func entry(values []float64, row int) float64 {
 
 // addMeans takes in the terms that hold a row's second derivatives: E uab, or E tab + Cov(t, uab).
 func (c *cumulants) addMeans(which, lo, hi int, weight float64) {
-	s, n := c.sheets[which], c.q.n
+	s := c.sheets[which]
 	k := len(s.channels)
 	for i, pair := range s.pairs {
-		own, tilted := s.wanted().second[i], absent
-		if c.averaging() {
-			tilted = s.log.second[i]
+		if !s.curving(i) {
+			continue
 		}
-		for row := lo; row < hi && s.curving(i); row++ {
-			mean := 0.0
-			if own != absent {
-				mean = kernel.Dot(c.q.p, s.out[own][(row-lo)*n:])
-			}
-			if tilted != absent {
-				mean += kernel.Dot(c.tilt, s.out[tilted][(row-lo)*n:])
-			}
+		c.means = dense.Resize(c.means, hi-lo)
+		if own := s.wanted().second[i]; own != absent {
+			c.addDots(c.means, c.split(s.out[own]), c.q.p)
+		}
+		if tilted := s.log.second[i]; c.averaging && tilted != absent {
+			c.addDots(c.means, c.split(s.out[tilted]), c.tilt)
+		}
+		for offset, mean := range c.means {
+			row := lo + offset
 			switch a, b := pair[0], pair[1]; {
 			case a < k:
 				c.curves[which][i][row-c.lo] = weight * mean
@@ -276,15 +304,17 @@ func (c *cumulants) addRow(sum []float64, m *tall.Matrix, row int, times float64
 func (c *cumulants) addCovariances() {
 	p, n := c.q.p, c.q.n
 	c.sum = sized(c.sum, n)
-	if c.averaging() {
+	if c.averaging {
 		kernel.MulScalar(c.sum, c.tilt, 0.5)
 	} else {
 		kernel.MulScalar(c.sum, p, 0.5)
 	}
+	clear(c.first)
+	c.addDots(c.first, c.scores, p)
 	for a, score := range c.scores {
 		left := c.slopes[a]
-		c.first[a] = centre(score, p)
-		if !c.averaging() {
+		kernel.AddScalar(score, score, -c.first[a])
+		if !c.averaging {
 			kernel.Mul(left, c.sum, score)
 			continue
 		}

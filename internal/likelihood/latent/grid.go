@@ -13,7 +13,8 @@ type grid struct {
 	x         [][]float64 // a column for each dimension
 	logWeight []float64
 	signs     []float64 // of the weights; nil if all are positive
-	// The means of these under f are its last Hermite coefficients that the rule can see.
+	// The products of these with √(weight·f) are the last coefficients of √f, in Hermite functions, that the
+	// rule can see. It would be exact if all later ones were zero.
 	probes [][]float64
 }
 
@@ -72,11 +73,18 @@ func hermiteGrid(dim, n int) *grid {
 		weight[i] = math.Log(weight[i]) + minusLogNormal(x[i])
 	}
 	g := product(dim, x, weight, max(slices.Max(x)+1, 9))
+	roots := slices.Clone(g.logWeight)
+	for k := range roots {
+		for _, column := range g.x {
+			roots[k] -= minusLogNormal(column[k])
+		}
+		roots[k] = math.Exp(roots[k] / 2)
+	}
 	for _, column := range g.x {
 		for degree := n - 2; degree < n; degree++ {
 			probe := make([]float64, len(column))
 			for k, x := range column {
-				probe[k] = hermitePolynomial(degree, x)
+				probe[k] = roots[k] * hermitePolynomial(degree, x)
 			}
 			g.probes = append(g.probes, probe)
 		}

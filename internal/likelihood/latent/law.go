@@ -13,6 +13,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/likelihood/rows"
 	"github.com/autoinfl/autoinfl/internal/limit"
 	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
+	"github.com/autoinfl/autoinfl/internal/numeric/chebyshev"
 	"github.com/autoinfl/autoinfl/internal/numeric/parallel"
 	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
 )
@@ -92,11 +93,16 @@ func (l *law) Geometry(ctx context.Context, at *likelihood.State, use likelihood
 	if l.layout.Locals() == 0 {
 		shared = make(tensors, tensorsSize(l.names))
 	}
+	var table *chebyshev.Table
+	if plan.probe != nil {
+		table = chebyshev.New(1, tensorsSize(l.names))
+	}
 	var mutex sync.Mutex
 	in := l.inputs(at, at.Omega != nil)
 	err = parallel.Sum(ctx, shared, len(l.runs), 1, func(sum []float64, first, last int) error {
 		w := plan.worker(field, sum, use)
 		defer plan.release(w)
+		w.table = table
 		for _, p := range l.runs[first:last] {
 			if err := w.piece(ctx, in, p); err != nil {
 				return err

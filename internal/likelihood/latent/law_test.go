@@ -87,6 +87,22 @@ func TestLawIsThatOfTheLatentAsAResponse(t *testing.T) {
 	assert.Empty(t, slices.Concat(got.Warnings(), want.Warnings()))
 }
 
+func TestManyRowsAreInterpolated(t *testing.T) {
+	x := make([]float64, 2500)
+	for i := range x {
+		x[i] = 3 * math.Sin(float64(i))
+	}
+	e := example{dim: 2, ungrouped: true, prior: standard2, seen: poisson("b0 + b1*x + 0.6*z0 + 0.8*z1 + w0"), local: []float64{0}, supports: one(model.Count), theta: []float64{0.2, 1}}
+	law := must(latent.NewLaw(e.lawSpec(e.spec(conformance.Columns{"x": x}, nil))))(t)
+	g := must(law.Geometry(t.Context(), e.state(), likelihood.Once))(t)
+	for i := range x {
+		x[i] = math.Exp(0.7 + x[i])
+	}
+	assert.InEpsilonSlice(t, x, g.G.Data, 1e-9)
+	assert.InEpsilonSlice(t, x, g.T.Data, 1e-9)
+	assert.Empty(t, g.Warnings())
+}
+
 func TestInfiniteMomentsAreAnError(t *testing.T) {
 	e := example{dim: 1, prior: "-2*log1p(z0^2)", seen: poisson("b0*z0 + w0"), local: []float64{0}, supports: one(model.Count), theta: []float64{1}}
 	_, err := must(latent.NewLaw(e.lawSpec(e.spec(data, clusters))))(t).Geometry(t.Context(), e.state(), likelihood.Once)

@@ -31,8 +31,13 @@ type lawPlan struct {
 	varying, fixed int
 	// The rules over a row's latents. There are none if its moments are free of them. If loadings is not
 	// nil, they enter only through the combination with these coefficients, and the rules are for that.
-	rungs    ladder
-	loadings *predictor.Program
+	rungs        ladder
+	loadings     *predictor.Program
+	loadingsVary bool
+
+	// probe, if not nil, is this plan with small batches. It is there if the rows are many and their means
+	// depend on one number alone, such as the linear predictor, so that they can be interpolated.
+	probe *lawPlan
 
 	workers sync.Pool
 }
@@ -46,7 +51,16 @@ type cells struct {
 func (c cells) Rows() int { return c.count }
 
 func (l *law) newPlan(moved bool) (*lawPlan, error) {
-	p := &lawPlan{law: l}
+	const smallest, manyRows = 512, 2000
+	p, err := l.compilePlan(moved, max(smallest, min(32*l.design.Rows(), 1<<14, 1<<20/max(tensorsSize(l.names), 1))))
+	if err == nil && l.design.Rows() >= manyRows && p.rungs != nil && p.varying == 1 && p.scores.varying == 0 && !p.loadingsVary {
+		p.probe, err = l.compilePlan(moved, smallest)
+	}
+	return p, err
+}
+
+func (l *law) compilePlan(moved bool, batchSize int) (*lawPlan, error) {
+	p := &lawPlan{law: l, batchSize: batchSize}
 	var err error
 	if p.search, err = l.searches.Get(moved, l.newSearch); err != nil {
 		return nil, err
@@ -75,6 +89,7 @@ func (l *law) newPlan(moved bool) (*lawPlan, error) {
 	if l.Dim > 1 && quadratic(latents, s.outputs[:1+l.names]...) {
 		if loadings := combination(latents, jet); loadings != nil {
 			p.rungs = newLadder(1, l.design.Rows())
+			p.loadingsVary = slices.ContainsFunc(graph.Vars(loadings...), l.design.Varies)
 			p.loadings, err = l.design.Compile(loadings)
 		}
 	}
@@ -114,7 +129,6 @@ func (p *lawPlan) compileRows(jet []expr.Expr, moved bool) error {
 		density.Sampler = &expect.Sampler{Uniforms: sampler.Uniforms, Inputs: roots[len(jet)+1:], At: sampler.At}
 	}
 	p.varying, p.fixed = len(varying), len(fixed)
-	p.batchSize = max(512, min(32*p.design.Rows(), 1<<14, 1<<20/tensorsSize(p.names)))
 	var errs [2]error
 	p.moments, errs[0] = expect.New(predictor.New(cells{count: p.batchSize}, 0), density, p.row.Options)
 	p.variables, errs[1] = p.design.Compile(slices.Concat(varying, fixed, []expr.Expr{cmp.Or(p.row.Frequency, expr.Const(1))}))

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/numeric/chebyshev"
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/internal/predictor"
@@ -21,7 +22,8 @@ type lawWorker struct {
 	prior []*sheet // just one
 
 	field  *likelihood.Geometry
-	shared tensors // takes the units' tensors if no ω is local
+	shared tensors          // takes the units' tensors if no ω is local
+	table  *chebyshev.Table // of the rows' means; may be nil
 	use    likelihood.Use
 	report likelihood.Report
 
@@ -44,7 +46,7 @@ func (p *lawPlan) worker(field *likelihood.Geometry, shared tensors, use likelih
 }
 
 func (p *lawPlan) release(w *lawWorker) {
-	w.field, w.shared = nil, nil
+	w.field, w.shared, w.table = nil, nil, nil
 	p.workers.Put(w)
 }
 
@@ -53,17 +55,26 @@ func (w *lawWorker) tolerance() float64 {
 	switch {
 	case w.report.Sampled():
 		return 1e-3
+	case w.use == likelihood.Once && w.field == nil: // a table's nodes are few, and their errors add to its own
+		return 5e-11
 	case w.use == likelihood.Once:
 		return 5e-10
 	}
 	return 1e-7
 }
 
+func (w *lawWorker) load(ctx context.Context, in *predictor.Inputs, p piece) error {
+	w.prior[0].load(in, p)
+	if w.moments != nil {
+		w.loadRows(in, p)
+	}
+	return w.q.load(ctx, in, p, atMode)
+}
+
 func (w *lawWorker) piece(ctx context.Context, in *predictor.Inputs, p piece) error {
-	if err := w.q.load(ctx, in, p, atMode); err != nil {
+	if err := w.load(ctx, in, p); err != nil {
 		return err
 	}
-	w.prior[0].load(in, p)
 	for unit := p.first; unit < p.last && w.Dim > 0; unit++ {
 		lo, _ := w.rows(unit)
 		if unit == p.first || !w.prior[0].rows.same(lo, lo-1) {
@@ -78,7 +89,12 @@ func (w *lawWorker) piece(ctx context.Context, in *predictor.Inputs, p piece) er
 	if w.moments == nil {
 		return ctx.Err()
 	}
-	return w.addRows(ctx, in, p)
+	if w.table != nil {
+		if err := w.interpolate(ctx, in, p); err != nil {
+			return err
+		}
+	}
+	return w.addRows(ctx)
 }
 
 func (w *lawWorker) noLaw(unit int) error {

@@ -76,6 +76,7 @@ type posterior struct {
 	z         [][]float64
 	logWeight []float64
 	p         []float64 // each node's share of the mass
+	roots     []float64
 	t         []float64 // the averaged function, if the sheets have one
 }
 
@@ -192,12 +193,20 @@ func (q *posterior) at(unit, level int, sheets []*sheet) float64 {
 	return q.weigh(sheets)
 }
 
-// roughness returns the largest of the last Hermite coefficients of a function, given its values times
-// the weights. The rule's error is the coefficient of twice the degree, so between this and its square.
-func (q *posterior) roughness(shares []float64) float64 {
+// roughness returns the largest of the last Hermite coefficients of the posterior's square root, times a
+// function if one is given. The rule's error lies between its power 1.3 and its square.
+func (q *posterior) roughness(times []float64) float64 {
+	if q.grid == nil || q.grid.probes == nil {
+		return 0
+	}
+	q.roots = sized(q.roots, q.n)
+	kernel.Sqrt(q.roots, q.p)
+	if times != nil {
+		kernel.Mul(q.roots, q.roots, times)
+	}
 	largest := 0.0
-	for i := 0; q.grid != nil && i < len(q.grid.probes); i++ {
-		largest = max(largest, math.Abs(kernel.Dot(shares, q.grid.probes[i])))
+	for _, probe := range q.grid.probes {
+		largest = max(largest, math.Abs(kernel.Dot(q.roots, probe)))
 	}
 	return largest
 }

@@ -72,7 +72,7 @@ func (m *Model) verdicts(ctx context.Context, at *likelihood.State) ([]verdict, 
 			verdicts[unit], err = q.judgeUnseen(unit)
 			return err
 		}
-		verdicts[unit], err = q.judge(unit, m.Rule.level(unit, m.count()))
+		verdicts[unit], err = q.judge(unit, m.start(unit))
 		if err != nil || m.Dim > 1 || unit%stride != stride/2 {
 			return err
 		}
@@ -151,22 +151,21 @@ func (q *posterior) jitter(unit, level int, logMass float64) float64 {
 // cheap, since the errors of third derivatives are some thousand times as large.
 func (q *posterior) judge(unit, level int) (verdict, error) {
 	const spreadGrace = 1e3
-	top, weight := len(q.ladder)-2, q.unitWeight(unit)
-	level = min(level, top)
+	top, weight := q.ladder.top(), q.unitWeight(unit)
 	v := verdict{own: trial{level: level}, chosen: trial{level: level}, aim: min(Settled/2/float64(q.count()), 1e-11)}
 	if weight == 0 {
 		return v, nil
 	}
 	value := q.at(unit, level, q.heights)
 	for spread := q.spread(); ; level++ {
-		nodes, rough := q.n, q.roughness(q.p)
+		nodes, rough := q.n, q.roughness(nil)
 		finer := q.at(unit, level+1, q.heights)
 		if !dense.Finite(value, finer) {
 			return v, q.failure(unit)
 		}
 		finerSpread := q.spread()
 		gap, noise := max(math.Abs(finer-value), math.Abs(finerSpread-spread)/spreadGrace), q.rounding(unit, finer)
-		if gap > v.aim+noise && gap < 1e-5 && rough < 1e-6 {
+		if gap > v.aim+noise && gap < 1e-5 && gap > math.Pow(rough, 1.3) {
 			v.noise = 4 * q.jitter(unit, level, value)
 			noise = max(noise, v.noise)
 		}

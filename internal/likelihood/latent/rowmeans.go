@@ -49,25 +49,24 @@ const atModes = -1
 // firstLevel returns the rung on which rows start, passing over those that hardly ever suffice.
 func (w *lawWorker) firstLevel() int {
 	level := 0
-	switch {
-	case w.loadings != nil || w.Dim == 1:
-		level = 4
-	case w.Dim <= 3:
+	if w.loadings != nil || w.Dim <= 3 {
 		level = 2
 	}
 	if w.use != likelihood.Once {
 		level /= 2
 	}
-	return max(min(level, len(w.rungs)-2), 0)
+	return min(level, w.rungs.top())
 }
 
 // addRows climbs the ladder with all rows of a piece at once, and adds each when two rungs agree.
 //
 // The rows' own errors, and how far they are from normalised, are taken at the prior's mode. Far from it
 // both are rounding noise that carries no weight, and what noise does matter shows between the rungs.
-func (w *lawWorker) addRows(ctx context.Context, in *predictor.Inputs, p piece) error {
+func (w *lawWorker) addRows(ctx context.Context) error {
 	m := &w.means
-	w.loadRows(in, p)
+	if len(m.waiting) == 0 {
+		return nil
+	}
 	if err := w.average(ctx, atModes, 0); err != nil {
 		return err
 	}
@@ -103,12 +102,14 @@ func (w *lawWorker) addSettled(last bool) error {
 			return w.rowError(one.row, errors.New("the mean of a moment of the score did not converge; it may be infinite"))
 		default:
 			w.report.Merge(found)
-			w.add(one.unit, one.row, mean.tensors, m.variables.at(w.varying+w.fixed, one.row))
+			w.add(one.unit, one.row, mean.tensors, w.frequencies()[one.row-m.variables.lo])
 		}
 	}
 	m.waiting = still
 	return nil
 }
+
+func (w *lawWorker) frequencies() []float64 { return w.means.variables.columns[w.varying+w.fixed] }
 
 func (w *lawWorker) rowError(row int, cause error) error {
 	return fmt.Errorf("no geometry at %s, over the range of its latent variables: %w", w.design.Describe(row, predictor.Columns(w.row.Log)), cause)

@@ -18,12 +18,17 @@ type Rule struct {
 	highest int
 }
 
-// level returns a unit's rung. A rule that was chosen for other units gives them all its highest.
-func (r Rule) level(unit, units int) int {
-	if len(r.levels) != units {
-		return r.highest
+// start returns a unit's rung. A rule that was chosen for other units gives them all its highest.
+func (m *Model) start(unit int) int {
+	const fewRows = 50 // with one latent, the lowest rung hardly serves for fewer
+	level := m.Rule.highest
+	if len(m.Rule.levels) == m.count() {
+		level = int(m.Rule.levels[unit])
 	}
-	return int(r.levels[unit])
+	if lo, hi := m.rows(unit); m.Dim == 1 && hi-lo < fewRows {
+		level = max(level, 1)
+	}
+	return min(level, m.ladder.top())
 }
 
 const (
@@ -45,6 +50,8 @@ type rung struct {
 // ladder holds rules from the coarsest to the finest. The last serves only to judge the one before.
 type ladder []rung
 
+func (l ladder) top() int { return max(len(l)-2, 0) }
+
 var ladders likelihood.Cache[int, ladder]
 
 // newLadder returns the rules that are affordable for this many rows.
@@ -59,7 +66,7 @@ func newLadder(dim, rows int) ladder {
 
 var hermiteSizes = [][]int{
 	0: {1},
-	1: {8, 12, 16, 20, 24, 32, 48, 64},
+	1: {8, 16, 24, 32, 48, 64}, // whole vectors
 	2: {7, 10, 14, 18, 24, 32, 44, 60},
 	3: {5, 7, 9, 12, 16, 22, 30, 40},
 	4: {4, 5, 7, 9, 12, 15, 18},

@@ -11,22 +11,28 @@ func (x tensors) parts(d int) (g, t, e []float64) {
 	return x[:d*d], x[d*d : d*d+d*d*d], x[d*d+d*d*d : tensorsSize(d)]
 }
 
+// naturalSize returns the product of the standard deviations of the scores that index an entry.
+func naturalSize(entry, d int, spread []float64) float64 {
+	if entry < d*d {
+		return spread[entry/d] * spread[entry%d]
+	}
+	entry -= d * d
+	return spread[entry/(d*d)%d] * spread[entry/d%d] * spread[entry%d]
+}
+
 // gaps returns how far y is from x in G, and in T and E. An entry counts against its own size or, if that
-// is more, the product of these standard deviations of the scores.
+// is more, its natural size.
 func (x tensors) gaps(y tensors, spread []float64) (metric, third float64) {
 	d := len(spread)
-	relative := func(i int, natural float64) float64 {
+	for i := range x {
 		if x[i] == y[i] {
-			return 0
+			continue
 		}
-		return math.Abs(x[i]-y[i]) / max(natural, math.Abs(x[i]), math.Abs(y[i]))
-	}
-	for ab := range d * d {
-		pair := spread[ab/d] * spread[ab%d]
-		metric = max(metric, relative(ab, pair))
-		for c, last := range spread {
-			at := d*d + ab*d + c
-			third = max(third, relative(at, pair*last), relative(at+d*d*d, pair*last))
+		gap := math.Abs(x[i]-y[i]) / max(naturalSize(i, d, spread), math.Abs(x[i]), math.Abs(y[i]))
+		if i < d*d {
+			metric = max(metric, gap)
+		} else {
+			third = max(third, gap)
 		}
 	}
 	return metric, third

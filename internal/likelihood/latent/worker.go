@@ -27,10 +27,7 @@ func (f *function) worker() *worker {
 	if w, ok := f.workers.Get().(*worker); ok {
 		return w
 	}
-	w := &worker{function: f}
-	w.cumulants = cumulants{q: f.posterior(), wants: f.request, sheets: newSheets(f.parts), slotOf: slices.Repeat([]int{absent}, f.design.Q)}
-	w.curves = make([][][]float64, len(f.parts))
-	return w
+	return &worker{function: f, cumulants: newCumulants(f.posterior(), f.request, f.parts)}
 }
 
 func (w *worker) piece(ctx context.Context, in *predictor.Inputs, p piece, into *likelihood.Expansion) error {
@@ -133,10 +130,11 @@ func (w *worker) addTheta(weight float64) {
 	if !w.request.Theta {
 		return
 	}
+	q, slots, second, sum := w.design.Q, w.slots, w.second, w.sums.thetaTheta
 	for a, j := range w.params {
 		w.sums.theta[j] += weight * w.first[a]
 		for b, k := range w.params[:a+1] {
-			w.sums.thetaTheta[max(j, k)*w.design.Q+min(j, k)] += weight * w.cross(a, b)
+			sum[max(j, k)*q+min(j, k)] += weight * (second[a*slots+b] + second[b*slots+a])
 		}
 	}
 }
