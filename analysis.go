@@ -7,13 +7,15 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/geometry"
-	"github.com/autoinfl/autoinfl/internal/bind"
 	"github.com/autoinfl/autoinfl/internal/influence"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/likelihood/expect"
 	"github.com/autoinfl/autoinfl/internal/limit"
 	"github.com/autoinfl/autoinfl/internal/manifold"
+	"github.com/autoinfl/autoinfl/internal/spec/assemble"
+	"github.com/autoinfl/autoinfl/internal/spec/perturb"
 	"github.com/autoinfl/autoinfl/measures"
 	"github.com/autoinfl/autoinfl/schemes"
 )
@@ -23,11 +25,11 @@ type analysis struct {
 	influence.Point
 	fitted    *Fitted
 	settings  settings
-	perturbed *bind.Perturbed
+	perturbed *perturb.Perturbed
 	objective influence.Objective
 	metric    *influence.Metric
 	measures  *influence.Measures
-	improper  bind.Impropriety
+	improper  assemble.Impropriety
 }
 
 // needsGeometry refuses what has no meaning without a density.
@@ -62,14 +64,17 @@ func (a *analysis) judge(ctx context.Context) error {
 	a.metric = influence.Judge(tensors)
 	if tensors.Mass > tensors.Tolerance() {
 		a.improper, err = a.fitted.model.Impropriety(ctx, a.Estimate.Theta)
-		a.improper = max(a.improper, bind.OffByConstant)
+		a.improper = max(a.improper, assemble.OffByConstant)
 	}
 	return err
 }
 
-func (f *Fitted) perturb(ctx context.Context, s schemes.Scheme, o settings) (*analysis, error) {
+func (f *Fitted) newAnalysis(ctx context.Context, s schemes.Scheme, o settings) (*analysis, error) {
 	if o.confirm < 0 || o.calibrate < 0 || o.integration.Draws < 0 {
 		return nil, errors.New("a number of refits, replicates or draws is negative")
+	}
+	if o.truth != nil {
+		return nil, errors.New("a model at its true parameters has no fit to analyse; simulate from it, and refit")
 	}
 	if err := needsGeometry(s, o); err != nil {
 		return nil, err
@@ -78,7 +83,7 @@ func (f *Fitted) perturb(ctx context.Context, s schemes.Scheme, o settings) (*an
 		o.objective = measures.Displacement{}
 	}
 	how := o.integration
-	p, err := f.model.Perturb(s, o.design, expect.Options{Method: string(how.Method), Draws: how.Draws, Seed: how.Seed})
+	p, err := perturb.Apply(f.model, s, perturb.Options{Design: o.design, Unit: o.unit, Options: expect.Options{Method: string(how.Method), Draws: how.Draws, Seed: how.Seed}})
 	if err = cmp.Or(err, limit.Replicates.Check(o.calibrate)); err != nil {
 		return nil, err
 	}
@@ -98,7 +103,7 @@ func (f *Fitted) perturb(ctx context.Context, s schemes.Scheme, o settings) (*an
 	return a, err
 }
 
-func resolve(p *bind.Perturbed, objective measures.Objective) (influence.Objective, error) {
+func resolve(p *perturb.Perturbed, objective measures.Objective) (influence.Objective, error) {
 	switch o := objective.(type) {
 	case measures.LogLikRatio:
 		return influence.Ratio{}, nil
@@ -111,7 +116,7 @@ func resolve(p *bind.Perturbed, objective measures.Objective) (influence.Objecti
 			return nil, errors.New("it is empty")
 		}
 		if o.Theta.Defined() {
-			f.Theta, errs[0] = p.Of.OfTheta(o.Theta)
+			f.Theta, errs[0] = ofParameters(p.Of, o.Theta)
 		}
 		if o.Row != nil {
 			f.Summand, errs[1] = p.Summand(o.Row)
@@ -121,17 +126,26 @@ func resolve(p *bind.Perturbed, objective measures.Objective) (influence.Objecti
 	return nil, fmt.Errorf("it must be one of the types of package measures, not %T", objective)
 }
 
-func displacement(m *bind.Model, o measures.Displacement) (influence.Objective, error) {
+func ofParameters(m *assemble.Model, e expr.Expr) (likelihood.Function, error) {
+	resolved, err := m.Params.Resolve(e)
+	if err != nil {
+		return nil, err
+	}
+	return m.OfTheta(resolved)
+}
+
+func displacement(m *assemble.Model, o measures.Displacement) (influence.Objective, error) {
 	d := influence.Displacement{Expected: o.Expected}
-	if len(m.Parameters) == 0 {
+	if len(m.Params.List) == 0 {
 		return nil, errors.New("a model without parameters has no likelihood displacement")
 	}
-	chosen, err := m.Select(o.Params)
+	chosen, err := m.Params.Select(o.Params)
 	slices.Sort(chosen)
-	if chosen = slices.Compact(chosen); len(o.Params) > 0 && len(chosen) < len(m.Parameters) {
+	chosen = slices.Compact(chosen)
+	if len(o.Params) > 0 && len(chosen) < len(m.Params.List) {
 		d.Interest = func(theta []float64, held []int) (values []float64, gradients [][]float64) {
 			for _, j := range chosen {
-				value, gradient := m.Value(j, theta, held)
+				value, gradient := m.Params.Value(j, theta, held)
 				values, gradients = append(values, value), append(gradients, gradient)
 			}
 			return values, gradients
@@ -198,12 +212,12 @@ func (r *Result) redundant() (names []string) {
 		}
 	}
 	for a, count := range counts {
-		if count == p.Owners() {
+		if count == p.Units.Count {
 			names = append(names, p.Local[a])
 		}
 	}
 	for _, i := range dependent {
-		if _, local := p.Owner(i); !local || counts[i%len(counts)] < p.Owners() {
+		if _, local := p.Owner(i); !local || counts[i%len(counts)] < p.Units.Count {
 			names = append(names, r.name(i))
 		}
 	}

@@ -31,7 +31,7 @@ func Analyze(ctx context.Context, data *table.Table, m model.Model, s schemes.Sc
 // Analyze measures the influence of a perturbation on the fit. The options add to those given to [Fit].
 func (f *Fitted) Analyze(ctx context.Context, s schemes.Scheme, options ...Option) (*Result, error) {
 	// Step 1: the perturbed model.
-	a, err := f.perturb(ctx, s, f.settings.with(options))
+	a, err := f.newAnalysis(ctx, s, f.settings.with(options))
 	if err != nil {
 		return nil, err
 	}

@@ -7,12 +7,14 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/autoinfl/autoinfl/internal/bind"
+	"github.com/autoinfl/autoinfl/internal/fit/search"
 	"github.com/autoinfl/autoinfl/internal/influence"
 	"github.com/autoinfl/autoinfl/internal/influence/calibrate"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/internal/predictor"
+	"github.com/autoinfl/autoinfl/internal/spec/assemble"
+	"github.com/autoinfl/autoinfl/internal/spec/simulate"
 )
 
 // keptStatistics bounds the memory of a calibration, at 32 MB.
@@ -24,8 +26,8 @@ func (r *Result) calibrate(ctx context.Context) error {
 	if replicates == 0 {
 		return nil
 	}
-	if a.improper == bind.NoDensity {
-		return fmt.Errorf("calibrating: %w", bind.ErrNoDensity)
+	if a.improper == assemble.NoDensity {
+		return fmt.Errorf("calibrating: %w", assemble.ErrNoDensity)
 	}
 	if a.metric.Singular() {
 		r.warn("not-calibrated", "a singular scheme has no FI or SI to calibrate")
@@ -50,7 +52,7 @@ func (r *Result) calibrate(ctx context.Context) error {
 		return fmt.Errorf("calibrating: %w", err)
 	}
 	r.Components.P, r.Components.PAdjusted, r.Components.Envelope = outcome.P, outcome.Adjusted, outcome.Envelope
-	r.Calibration = &Calibration{Replicates: replicates, Failed: outcome.Failed, Seed: a.settings.seed}
+	r.Calibration = &Calibration{Replicates: replicates, Failed: outcome.Failed, Seed: a.settings.seed, Censoring: a.fitted.simulator.censoring}
 	if outcome.Failed > 0 {
 		r.warn("failed-replicates", "%d of %d replicates failed and are left out of the p-values; the first: %v", outcome.Failed, replicates, outcome.Failure)
 	}
@@ -61,9 +63,9 @@ func (r *Result) calibrate(ctx context.Context) error {
 }
 
 // replicator returns a function that simulates, refits and measures, in space of its own.
-func (r *Result) replicator(ctx context.Context, draw bind.Simulator) calibrate.Replicate {
+func (r *Result) replicator(ctx context.Context, draw simulate.Simulator) calibrate.Replicate {
 	a := r.analysis
-	fitter, source := a.fitted.model.NewFitter(), new(rand.PCG)
+	fitter, source := search.New(a.fitted.model), new(rand.PCG)
 	random, at, state := rand.New(source), influence.Point{Model: a.Model, Y: a.fitted.newResponse(), Use: likelihood.Replicates, Room: new(influence.Room)}, new(likelihood.State)
 	return func(b int) (_ []float64, err error) {
 		source.Seed(scramble(a.settings.seed), scramble(scramble(a.settings.seed)+uint64(b)))
@@ -79,7 +81,8 @@ func (r *Result) replicator(ctx context.Context, draw bind.Simulator) calibrate.
 			return nil, err
 		}
 		metric := influence.Judge(tensors)
-		if state.Spare = tensors; metric.Singular() {
+		state.Spare = tensors
+		if metric.Singular() {
 			return nil, errors.New("the metric is singular")
 		}
 		derivatives, err := a.objective.Derivatives(ctx, at, !r.FirstOrder)

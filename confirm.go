@@ -6,9 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/autoinfl/autoinfl/internal/bind"
+	"github.com/autoinfl/autoinfl/internal/fit/search"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/spec/assemble"
 )
 
 // walkDistances are the lengths along the geodesic at which the model is refitted. A length of 1 is a
@@ -24,7 +25,7 @@ func (r *Result) confirm(ctx context.Context) error {
 	if len(units) == 0 {
 		r.warn("nothing-to-delete", "the scheme's ω are shared by all rows, so there is no unit to refit without")
 	}
-	fitter := a.fitted.model.NewFitter()
+	fitter := search.New(a.fitted.model)
 	progress := a.settings.tracker("refitting", len(units)+1+2*len(walkDistances))
 	for _, unit := range units {
 		c.Deletions = append(c.Deletions, r.without(ctx, fitter, unit))
@@ -50,7 +51,7 @@ func (r *Result) confirm(ctx context.Context) error {
 // leadingUnits returns the k rows or clusters that own the most influential components.
 func (r *Result) leadingUnits(k int) (units []int) {
 	p := r.analysis.perturbed
-	k = min(k, p.Owners())
+	k = min(k, p.Units.Count)
 	seen := map[int]bool{}
 	for _, i := range r.Top(k*len(p.Local) + len(p.Shared)) {
 		if unit, local := p.Owner(i); local && len(units) < k && !seen[unit] {
@@ -60,17 +61,17 @@ func (r *Result) leadingUnits(k int) (units []int) {
 	return units
 }
 
-func (r *Result) without(ctx context.Context, fitter *bind.Fitter, units ...int) Deletion {
+func (r *Result) without(ctx context.Context, fitter *search.Fitter, units ...int) Deletion {
 	a := r.analysis
 	var d Deletion
-	labels := a.perturbed.OwnerLabels()
+	labels := a.perturbed.Units.Labels
 	for _, unit := range units {
 		d.IDs = append(d.IDs, labels.At(unit))
 	}
-	e, err := fitter.Without(ctx, a.Y, a.Estimate, a.perturbed.PerRow, units)
+	e, err := fitter.Without(ctx, a.Y, a.Estimate, a.perturbed.Units.Without(units))
 	var value float64
 	if err == nil {
-		if value, err = fitter.LogLik(ctx, a.Y, e.Theta); err != nil {
+		if value, err = assemble.Value(ctx, fitter.Base, a.Y, e.Theta); err != nil {
 			err = fmt.Errorf("the log-likelihood of all the data is not finite at its estimates: %w", err)
 		}
 	}
@@ -78,9 +79,9 @@ func (r *Result) without(ctx context.Context, fitter *bind.Fitter, units ...int)
 		d.Failure = err.Error()
 		return d
 	}
-	d.LD = 2 * (r.Fit.LogLik - value)
+	d.LD = 2 * (a.Estimate.Value - value)
 	var errors []float64
-	d.Estimates, errors = fitter.Estimates(e)
+	d.Estimates, errors = fitter.Params.Estimates(e)
 	d.Shifts = make([]float64, len(errors))
 	for j, p := range r.Fit.Parameters {
 		if !p.Held {
@@ -109,7 +110,7 @@ func flips(p Parameter, estimate, se float64) (sentences []string) {
 }
 
 // walk refits along the 0-geodesic on one side of ω⁰, beside the prediction of equation (12).
-func (r *Result) walk(ctx context.Context, fitter *bind.Fitter, h []float64, side float64, progress func(int)) (steps []Step) {
+func (r *Result) walk(ctx context.Context, fitter *search.Fitter, h []float64, side float64, progress func(int)) (steps []Step) {
 	const tolerance = 1e-7
 	a, m := r.analysis, r.manifold()
 	slope, curvature, near := kernel.Dot(h, r.Components.Grad), a.measures.Along(h).SI, a.Estimate
@@ -120,7 +121,8 @@ func (r *Result) walk(ctx context.Context, fitter *bind.Fitter, h []float64, sid
 			return nil, err
 		}
 		e, err := fitter.From(ctx, function, likelihood.State{Y: a.Y, Omega: path.Point()}, near)
-		if near = a.Estimate; err != nil {
+		near = a.Estimate
+		if err != nil {
 			return nil, err
 		}
 		near = e

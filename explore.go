@@ -11,6 +11,8 @@ import (
 	"github.com/autoinfl/autoinfl/internal/manifold"
 	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/spec"
+	"github.com/autoinfl/autoinfl/internal/spec/frame"
 	"github.com/autoinfl/autoinfl/measures"
 )
 
@@ -71,15 +73,59 @@ func (r *Result) Observations() Observations {
 	if a == nil {
 		return Observations{}
 	}
-	m := a.fitted.model
-	o := Observations{ResponseName: m.Responses[0].Name, Response: slices.Clone(m.FileOrder(a.Y[0])), Fitted: m.Fitted(a.Estimate.Theta)}
-	if m.Groups != nil {
-		o.Cluster, o.ClusterIDs = m.ClusterOfRows(), slices.Clone(m.Groups.Labels)
-		o.TimeName, o.Time = m.Time()
+	m, f := a.fitted.model, a.fitted.model.Frame
+	o := Observations{ResponseName: m.Response.Parts[0].Name, Response: slices.Clone(frame.FileOrder(f, a.Y[0])), UnitOfRow: make([]int, f.Rows())}
+	if m.Law.Ties == "" {
+		o.Fitted = m.Column(m.Law.Mean, a.Estimate.Theta)
 	}
-	o.Unit = make([]int, len(a.perturbed.Local)*a.perturbed.Owners())
+	if f.Groups != nil {
+		for _, cluster := range frame.FileOrder(f, f.Clusters().Of) {
+			o.Cluster = append(o.Cluster, int(cluster))
+		}
+		o.ClusterIDs, o.TimeName, o.Time = slices.Clone(f.Groups.Labels), m.Residual.AxisName, m.Column(m.Residual.Axis, nil)
+	}
+	if m.Observation.Rule != spec.Whole {
+		o.Unseen, o.Censored = make([]bool, f.Rows()), m.Observation.Rule == spec.Censored
+	}
+	for row := range f.Rows() {
+		o.UnitOfRow[f.Position(row)] = a.perturbed.Units.Of(row)
+		if o.Unseen != nil {
+			o.Unseen[f.Position(row)] = !a.fitted.seen(row)
+		}
+	}
+	o.Unit = make([]int, len(a.perturbed.Local)*a.perturbed.Units.Count)
 	for i := range o.Unit {
 		o.Unit[i], _ = a.perturbed.Owner(i)
 	}
+	for _, smooth := range m.Penalty.Smooths {
+		o.Curves = append(o.Curves, a.curve(smooth))
+	}
 	return o
+}
+
+// curve returns Σ βⱼbⱼ(t) in each row, with the standard error √(bᵀA⁻¹b).
+func (a *analysis) curve(smooth spec.Smooth) Curve {
+	m, e := a.fitted.model, a.Estimate
+	n := m.Frame.Rows()
+	c := Curve{smooth.ArgumentName, m.Column(smooth.Argument, nil), make([]float64, n), make([]float64, n)}
+	var columns, gradients [][]float64
+	product := make([]float64, n)
+	for k, j := range smooth.Params {
+		beta, gradient := m.Params.Value(j, e.Theta, nil)
+		columns, gradients = append(columns, m.Column(smooth.Basis[k], nil)), append(gradients, gradient)
+		kernel.MulScalarAdd(c.Value, columns[k], beta, c.Value)
+		move := slices.Clone(gradient)
+		e.Solve(move)
+		for l := range columns {
+			covariance := kernel.Dot(gradients[l], move)
+			if l < k {
+				covariance *= 2
+			}
+			kernel.Mul(product, columns[k], columns[l])
+			kernel.MulScalarAdd(c.SE, product, covariance, c.SE)
+		}
+	}
+	kernel.Abs(c.SE, c.SE)
+	kernel.Sqrt(c.SE, c.SE)
+	return c
 }

@@ -2,10 +2,14 @@ package autoinfl
 
 import (
 	"maps"
+	"slices"
 	"sync"
 
+	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/spec/build"
+	"github.com/autoinfl/autoinfl/internal/spec/perturb"
+
 	"github.com/autoinfl/autoinfl/geometry"
-	"github.com/autoinfl/autoinfl/internal/bind"
 	"github.com/autoinfl/autoinfl/measures"
 	"github.com/autoinfl/autoinfl/schemes"
 )
@@ -14,10 +18,12 @@ import (
 type Option func(*settings)
 
 type settings struct {
-	id          string
+	build       build.Options
+	unit        string
+	truth       map[string]float64
 	estimates   map[string]float64
 	objective   measures.Objective
-	design      bind.Design
+	design      perturb.Design
 	integration geometry.Integration
 	noGeometry  bool
 	planned     []schemes.Scheme
@@ -35,7 +41,41 @@ func (s settings) with(options []Option) settings {
 }
 
 // ID labels the rows by a column, in place of their numbers. It acts only on [Fit] and [Analyze].
-func ID(column string) Option { return func(s *settings) { s.id = column } }
+func ID(column string) Option { return func(s *settings) { s.build.ID = column } }
+
+// Weights gives prior weights, as an expression in the columns such as "1/se^2". They divide the dispersion
+// of a family that has one, are the trials of a binomial proportion, and are otherwise [Frequencies]. Rows of
+// weight 0 are left out. Like the next four options, it acts only on [Fit] and [Analyze].
+func Weights(expression string) Option { return func(s *settings) { s.build.Weights = expression } }
+
+// Frequencies says how many observations each row stands for. They multiply its log-likelihood.
+func Frequencies(expression string) Option {
+	return func(s *settings) { s.build.Frequencies = expression }
+}
+
+// Subset keeps the rows that meet a condition, such as `age > 60 & sex == "f"`.
+func Subset(condition string) Option { return func(s *settings) { s.build.Subset = condition } }
+
+// Levels makes a column a factor with these levels, in this order. Any other value is an error.
+func Levels(column string, levels ...string) Option {
+	order := build.Levels{Column: column, Order: slices.Clone(levels)}
+	return func(s *settings) { s.build.Levels = append(slices.Clip(s.build.Levels), order) }
+}
+
+// Penalty is an expression in the parameters' names that is subtracted from the criterion. No scheme moves
+// it. Standard errors and deletion distances are then the penalised criterion's, and Summary.LogLik is without it.
+func Penalty(penalty expr.Expr) Option { return func(s *settings) { s.build.Penalty = penalty } }
+
+// Unit gives all the rows of a group one ω, where the groups are the values of a column. "row", unless it
+// names a column, gives each row of a clustered model its own.
+func Unit(column string) Option { return func(s *settings) { s.unit = column } }
+
+// Truth makes [Fit] take θ as it is given, by the names in Summary.Parameters, whatever the response. What
+// it returns has no standard errors, and serves only for [Fitted.Simulate] and [Fitted.Refit].
+func Truth(theta map[string]float64) Option {
+	theta = maps.Clone(theta)
+	return func(s *settings) { s.truth = theta }
+}
 
 // Estimates supplies θ from a fit made elsewhere, by the names in Summary.Parameters, in place of
 // fitting it. There is a warning if the score there is not near zero. It acts only on [Fit] and [Analyze].
@@ -50,12 +90,13 @@ func Objective(objective measures.Objective) Option {
 }
 
 // RandomDesign sets whether expectations draw the row as well as its response, which makes all rows
-// alike. By default they hold the covariates fixed, except for case weights on a binary response: there
+// alike. By default they hold the covariates fixed, except for case weights on a binary or categorical response: there
 // gᵢᵢ vanishes at a probability of one half, and dividing by it would promote harmless rows.
 func RandomDesign(random bool) Option {
 	return func(s *settings) {
-		if s.design = bind.FixedDesign; random {
-			s.design = bind.RandomDesign
+		s.design = perturb.FixedDesign
+		if random {
+			s.design = perturb.RandomDesign
 		}
 	}
 }

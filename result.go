@@ -44,6 +44,25 @@ type Summary struct {
 	// Success gives, for each response that is a factor with two levels, the level that counts as 1.
 	// It is nil if there is none.
 	Success map[string]string
+
+	Unseen   int      // rows whose response is censored, or missing and integrated out
+	Penalty  float64  // at the estimate; the criterion is LogLik less this
+	Smooths  []Smooth // nil if there are none
+	Integral Integral // zero if nothing is integrated numerically
+}
+
+// Smooth describes a penalised spline.
+type Smooth struct {
+	Term string  // such as "s(times)"
+	SP   float64 // the smoothing parameter, on mgcv's scale; it is held fixed
+	EDF  float64 // the effective degrees of freedom
+}
+
+// Integral says how latent variables or unseen responses were integrated out of the likelihood.
+type Integral struct {
+	Method string
+	Nodes  int     // the most for one unit
+	Error  float64 // estimated, of the log-likelihood; 0 under Laplace's approximation, whose error is not known
 }
 
 // Theta returns the estimates by name, as the option [Estimates] takes them.
@@ -61,7 +80,7 @@ type Parameter struct {
 	Estimate float64
 	SE       float64 // from the observed information; 0 if Held
 	Variance bool    // a dispersion, standard deviation or correlation, not a coefficient
-	Held     bool    // a cluster model's variance component on its boundary; it is not refitted
+	Held     bool    // on the boundary of its range; it is not refitted
 	Term     string  // the term of the formula that a coefficient comes from, such as "type" for typeB
 }
 
@@ -103,7 +122,7 @@ type Labels interface {
 // Components holds one entry for each component of ω: those local to each unit, unit by unit, and
 // then the shared ones. A slice is nil where its measure does not exist. Treat slices as read-only.
 type Components struct {
-	// Unit is what one component perturbs: "row", "cluster" or, for shared ω, "component".
+	// Unit is what one component perturbs: "row", "cluster", "group" (by the option [Unit]) or, for shared ω, "component".
 	Unit string
 	// ID is the row's label or number, the cluster's label, or a shared ω's name.
 	ID Labels
@@ -175,6 +194,7 @@ type Calibration struct {
 	Replicates int // asked for
 	Failed     int // left out, as their fit or geometry failed
 	Seed       uint64
+	Censoring  string // how simulated responses were censored or left out; "" if they were not
 }
 
 // Observations are the data behind a result, for plots. Each slice has an entry for each row used.
@@ -188,7 +208,21 @@ type Observations struct {
 	// Time orders the rows of a cluster: the time column, else the first random slope, else 1, 2, 3…
 	TimeName string
 	Time     []float64
-	// Unit gives, for each local component of ω, its row or (if Components.Unit is "cluster") its
-	// cluster. Shared components come after these and have no entry.
+	// Unit gives, for each local component of ω, its row, cluster or group, as Components.Unit says.
+	// Shared components come after these and have no entry.
 	Unit []int
+	// UnitOfRow gives each row's unit in the same numbering.
+	UnitOfRow []int
+	// Unseen marks the rows whose response is censored, or missing and integrated out. It is nil if the
+	// model has no such rule. Response then holds the censoring time, or a stand-in.
+	Unseen   []bool
+	Censored bool // Unseen marks censored rows, not missing ones
+	// Curves has the fit of each of Summary.Smooths.
+	Curves []Curve
+}
+
+// Curve is a smooth term in each row, on the scale of its predictor.
+type Curve struct {
+	ArgumentName        string
+	Argument, Value, SE []float64
 }

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/autoinfl/autoinfl/internal/bind"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/spec/assemble"
 	"github.com/autoinfl/autoinfl/internal/suggest"
 )
 
@@ -36,11 +36,11 @@ const withoutDensity = "use --no-geometry, which gives C and B"
 func (r *Result) warnOfDensity() {
 	a := r.analysis
 	switch a.improper {
-	case bind.OffByConstant:
+	case assemble.OffByConstant:
 		r.warn("not-a-density", "the expression is not a density of its response: its integral is off by a factor that does not depend on the "+
 			"parameters (up to %.3g in the logarithm), and it was normalised. If only a constant is left out, all but the log-likelihood is right; "+
 			"if it is no model for the data, as with Huber's criterion, %s", a.metric.Mass, withoutDensity)
-	case bind.NoDensity:
+	case assemble.NoDensity:
 		r.warn("not-a-density", "the expression is not a density of its response: its integral is not 1 (off by up to %.3g in the logarithm) and "+
 			"depends on the parameters, as with a censored log-likelihood. So g, FI and SI are those of another model; %s", a.metric.Mass, withoutDensity)
 	}
@@ -54,7 +54,7 @@ func (r *Result) warnOfDensity() {
 // warnOfVanishingMetric speaks up if a leading row owes its place to being divided by a tiny gᵢᵢ.
 func (r *Result) warnOfVanishingMetric() {
 	const leaders, tiny = 3, 0.05
-	if r.Geometry.Verdict != Rescaled || r.Fit.Clusters > 0 || !r.analysis.metric.G.Scalar() {
+	if r.Geometry.Verdict != Rescaled || r.analysis.perturbed.Dependence != assemble.Independent || r.Components.Unit != "row" || r.analysis.fitted.model.Frequency.Defined() || !r.analysis.metric.G.Scalar() {
 		return
 	}
 	g, influence := r.Components.G, r.Influence()

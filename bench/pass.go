@@ -10,8 +10,10 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/autoinfl/autoinfl/internal/spec/assemble"
+	"github.com/autoinfl/autoinfl/internal/spec/build"
+
 	"github.com/autoinfl/autoinfl/bench/internal/workload"
-	"github.com/autoinfl/autoinfl/internal/bind"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
@@ -36,12 +38,16 @@ func (h *harness) newPass() (*pass, error) {
 	for j := range p.theta {
 		p.theta[j] = float64(j-5) / 10
 	}
-	m, err := bind.New(data, workload.Logistic.Model, "")
+	s, err := build.New(data, workload.Logistic.Model, build.Options{})
+	if err != nil {
+		return nil, err
+	}
+	m, err := assemble.New(s)
 	if err != nil {
 		return nil, err
 	}
 	function, err := m.Base.Function(likelihood.Request{Theta: true})
-	state := &likelihood.State{Theta: p.theta[:], Y: m.Y}
+	state := &likelihood.State{Theta: p.theta[:], Y: m.Response.Y}
 	p.trial = warm(func() error { return function.Expand(h.ctx, state, &p.result) })
 	return p, err
 }

@@ -12,7 +12,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/autoinfl/autoinfl/internal/bind"
+	"github.com/autoinfl/autoinfl/internal/spec/build"
+
 	"github.com/autoinfl/autoinfl/internal/influence"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/likelihood/expect"
@@ -51,7 +52,7 @@ type Manifold manifold.Manifold
 // New returns the manifold of one draw from a density that reads no data. Its components are the
 // density's Omegas, in order, and its Params are fixed at their starting values.
 func New(d model.Density, how Integration) (*Manifold, error) {
-	m, err := bind.WithoutData(d, expect.Options{Method: string(how.Method), Draws: how.Draws, Seed: how.Seed})
+	m, err := build.WithoutData(d, expect.Options{Method: string(how.Method), Draws: how.Draws, Seed: how.Seed})
 	if err != nil {
 		return nil, err
 	}

@@ -17,6 +17,9 @@ func Families() []Family {
 		LogNormal(),
 		LogLogistic(),
 		Exponential(),
+		Cox(),
+		Ordinal(),
+		Multinomial(),
 	}
 }
 

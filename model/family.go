@@ -45,6 +45,11 @@ type Family struct {
 	// DrawWith takes the place of Draw in a family that has Params or uses trials. The function value
 	// gives mu, phi, trials and each of Params. With trials, it returns the successes in all of them.
 	DrawWith func(random *rand.Rand, value func(name string) float64) float64
+
+	// Categories takes the place of LogPDF for a response that is a factor.
+	Categories Categories
+	// Ties, if set, makes the criterion Cox's partial likelihood with this rule, and mu the relative hazard.
+	Ties Ties
 }
 
 // fix puts a number for a variable in the density and the distribution functions.

@@ -19,12 +19,28 @@ type Model interface {
 // Regression is a model given by an R formula, such as "log(Ozone) ~ Wind * Temp".
 //
 // Text columns are factors with treatment contrasts, and coefficients have R's names. A binary
-// response may be 0 and 1, a factor with two levels, or cbind(successes, failures). A formula with
-// random effects, such as (Days | Subject), is the [Clustered] model with that formula.
+// response may be 0 and 1, a factor with two levels, or cbind(successes, failures). A continuous one
+// may be censored, as Surv(time, status). Random effects are written as in lme4: (Days | Subject),
+// (1 | batch/cask), (1 | plate) + (1 | sample). A term s(t) is a penalised spline.
 type Regression struct {
 	Formula string
 	Family  Family // the zero value is Gaussian()
 	Link    Link   // the zero value is the family's own
+
+	// Params are those of Variance, and of a nonlinear mean such as "rate ~ Vm*conc/(K + conc)". A formula
+	// that names one is such a mean, whose link is the identity unless Link is given.
+	Params []Param
+	// Dispersion is a formula such as "~ x" for log φ. Its coefficients are named dispersion.x.
+	Dispersion string
+	// Variance, in place of Dispersion, gives φ itself as an expression in columns, Params and "mu", which
+	// is the mean without any random effects.
+	Variance expr.Expr
+	// Zero is a formula for the logit of the share of extra zeros in a count. Its coefficients are named zero.x.
+	Zero string
+	// Seen is a formula for the logit of the chance that the response is seen; "~ ." stands for the terms
+	// of Formula. Rows whose response is missing then stay, and schemes.Nonignorable asks what changes if
+	// that chance depends on the response itself. Its coefficients are named seen.x.
+	Seen string
 }
 
 // Clustered is a model in which each cluster's responses are multivariate normal, with covariances
@@ -45,7 +61,7 @@ type Clustered struct {
 	Cluster string
 	// Time names the column whose differences are the lags. Without it, rows are one apart.
 	Time string
-	// Variance is an expression in columns and Params. Without it, it is sigma².
+	// Variance is an expression in columns, Params and "mu", the mean. Without it, it is sigma².
 	Variance expr.Expr
 	// Correlation is an expression in "lag", Params and columns that are constant in each cluster.
 	Correlation expr.Expr
@@ -77,6 +93,19 @@ type Density struct {
 	Mean expr.Expr
 	// Sampler is optional. It serves Monte Carlo, and simulation from a response of several dimensions.
 	Sampler *Sampler
+
+	// Predictors are formulas such as "eta ~ age + sex", which define names for LogPDF. Their coefficients
+	// are named eta.age.
+	Predictors []string
+	// LogCDF and LogSurvival serve a censored response. Without either, the density is integrated.
+	LogCDF, LogSurvival expr.Expr
+	// Latents names real variables in LogPDF that are integrated out. Each row has its own or, if Cluster
+	// names a column, each cluster. They are standard normal, unless LatentLogPDF gives their log-density.
+	Latents      []string
+	LatentLogPDF expr.Expr
+	Cluster      string
+	// IntegrateMissing keeps the rows in which a response is missing, and integrates it out.
+	IntegrateMissing bool
 }
 
 func (Regression) model() {}
@@ -85,7 +114,7 @@ func (Density) model()    {}
 
 // Response is one dimension of a response.
 type Response struct {
-	Name    string // a column
+	Name    string // a column, or its censoring, such as "Surv(time, status)"
 	Support Support
 }
 

@@ -23,12 +23,28 @@ type Terms struct {
 	// LogDensity is a regression's log-density at any response, linear predictor and dispersion.
 	LogDensity func(y, eta, dispersion expr.Expr) expr.Expr
 
+	// Predictors has every linear predictor by name: "mean", which is Eta; "dispersion", which is log φ;
+	// "zero"; "seen"; a multinomial's levels; and those of a typed density.
+	Predictors map[string]expr.Expr
+	// With is the log-density with some of Predictors replaced.
+	With func(predictors map[string]expr.Expr) expr.Expr
+
 	// Omegas are those of the scheme.
 	Omegas []Omega
 	// Param returns a parameter by its name in the results. An unknown name makes the analysis fail.
 	Param func(name string) expr.Expr
 	// Column returns a numeric column over the rows used. Do not write to it.
 	Column func(name string) ([]float64, error)
+}
+
+// LatentTerms are the parts of the law of a unit's latent variables. Random effects are a matrix times Z.
+type LatentTerms struct {
+	LogPDF   expr.Expr   // of Z, unperturbed
+	Z        []expr.Expr // variables
+	Standard bool        // they are independent and standard normal
+
+	// Param is as in [Terms].
+	Param func(name string) expr.Expr
 }
 
 // ClusterTerms are the parts of a [Clustered] model. A scheme changes some, and returns the rest as

@@ -34,7 +34,7 @@ func precision(name string, divisor func(w expr.Expr) expr.Expr) Scheme {
 	})
 	s.Rows = func(m model.Terms, w []expr.Expr) (expr.Expr, error) {
 		if !m.Dispersion.Defined() {
-			return expr.Expr{}, errors.New("this model has no dispersion to perturb; use the case-weight or the predictor scheme")
+			return expr.Expr{}, errors.New("this model has no dispersion to perturb; use the case-weight or the predictor scheme, or effect-variance for random effects")
 		}
 		return m.LogDensity(m.Y, m.Eta, m.Dispersion.Div(divisor(w[0]))), nil
 	}
@@ -76,21 +76,4 @@ func ClusterShift() Scheme {
 		c.Mean = c.Mean.Sub(w) // y + ω − μ
 		return c
 	})
-}
-
-// Predictor returns the scheme ηᵢ + ωᵢ, with one ω for each row and ω⁰ = 0.
-func Predictor() Scheme {
-	return Scheme{
-		Name: "predictor", Omegas: []model.Omega{{Name: "predictor", Scope: model.PerRow}},
-		Rows: func(m model.Terms, w []expr.Expr) (expr.Expr, error) {
-			if !m.Eta.Defined() {
-				return expr.Expr{}, errors.New("a typed density has no linear predictor to perturb; write the ω into it")
-			}
-			return m.LogDensity(m.Y, m.Eta.Add(w[0]), m.Dispersion), nil
-		},
-		Clusters: func(c model.ClusterTerms, w []expr.Expr) (model.ClusterTerms, error) {
-			c.Mean = c.Mean.Add(w[0])
-			return c, nil
-		},
-	}
 }

@@ -19,7 +19,8 @@ type Scheme struct {
 	Omegas []model.Omega
 	// Rows returns the perturbed log-density of an independent row; w has an entry for each of Omegas.
 	Rows func(m model.Terms, w []expr.Expr) (expr.Expr, error)
-	// Clusters returns the perturbed terms of a clustered model. Either function may be nil.
+	// Clusters returns the perturbed terms of a model for normal clusters. Without it, or in any other
+	// model with random effects, Rows perturbs each row's log-density given them.
 	Clusters func(c model.ClusterTerms, w []expr.Expr) (model.ClusterTerms, error)
 	// Unnormalized says that the perturbed expression is known not to integrate to one, as with case
 	// weights, so that no warning is needed.
@@ -27,12 +28,22 @@ type Scheme struct {
 	// Rescale puts the scheme in the coordinates ω̃ = ω⁰ + G^½(ω − ω⁰) of the paper's equation (5), with
 	// the G of whichever fit it is used on. It is then appropriate, with G = I.
 	Rescale bool
+	// Latents returns the perturbed log-density of a unit's latent variables. Any two of the three functions
+	// may be nil.
+	Latents func(l model.LatentTerms, w []expr.Expr) (expr.Expr, error)
 }
 
-// Local returns a scheme with one ω for each independent row.
+// Local returns a scheme with one ω for each independent unit: a row, or a cluster with random effects.
 func Local(name string, null float64, logPDF func(m model.Terms, w expr.Expr) expr.Expr) Scheme {
 	return Scheme{Name: name, Omegas: []model.Omega{{Name: name, Null: null}},
 		Rows: func(m model.Terms, w []expr.Expr) (expr.Expr, error) { return logPDF(m, w[0]), nil }}
+}
+
+// Shared returns a scheme with one ω for all the rows together.
+func Shared(name string, null float64, logPDF func(m model.Terms, w expr.Expr) expr.Expr) Scheme {
+	s := Local(name, null, logPDF)
+	s.Omegas[0].Scope = model.Shared
+	return s
 }
 
 // PerCluster returns a scheme with one ω for each cluster.
@@ -43,16 +54,24 @@ func PerCluster(name string, null float64, perturb func(c model.ClusterTerms, w 
 
 // Of returns the scheme that is written into a density: the one that moves its Omegas.
 func Of(d model.Density) Scheme {
-	return Scheme{Name: "as written", Omegas: d.Omegas, Rows: func(m model.Terms, w []expr.Expr) (expr.Expr, error) {
+	written := func(e expr.Expr, param func(string) expr.Expr, w []expr.Expr) expr.Expr {
 		names := map[string]expr.Expr{}
 		for _, p := range d.Params {
-			names[p.Name] = m.Param(p.Name)
+			names[p.Name] = param(p.Name)
 		}
 		for i, omega := range d.Omegas {
 			names[omega.Name] = w[i]
 		}
-		return d.LogPDF.Subst(names), nil
-	}}
+		return e.Subst(names)
+	}
+	s := Scheme{Name: "as written", Omegas: d.Omegas}
+	s.Rows = func(m model.Terms, w []expr.Expr) (expr.Expr, error) { return written(d.LogPDF, m.Param, w), nil }
+	if d.LatentLogPDF.Defined() {
+		s.Latents = func(l model.LatentTerms, w []expr.Expr) (expr.Expr, error) {
+			return written(d.LatentLogPDF, l.Param, w), nil
+		}
+	}
+	return s
 }
 
 // Rescaled returns the scheme with Rescale set.
@@ -74,7 +93,13 @@ func (s Scheme) Reparametrize(phi []model.Omega, old func(phi []expr.Expr) []exp
 		}
 		return w, nil
 	}
-	if s.Omegas = phi; inner.Rows != nil {
+	s.Omegas = phi
+	if inner.Latents != nil {
+		s.Latents = func(l model.LatentTerms, phi []expr.Expr) (expr.Expr, error) {
+			return through(inner.Latents, l, phi, omegas)
+		}
+	}
+	if inner.Rows != nil {
 		s.Rows = func(m model.Terms, phi []expr.Expr) (expr.Expr, error) { return through(inner.Rows, m, phi, omegas) }
 	}
 	if inner.Clusters != nil {

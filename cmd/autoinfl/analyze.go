@@ -11,20 +11,19 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/model"
+	"github.com/autoinfl/autoinfl/internal/input/flagtext"
+	"github.com/autoinfl/autoinfl/internal/request"
 	"github.com/autoinfl/autoinfl/report"
-	"github.com/autoinfl/autoinfl/schemes"
 	"github.com/autoinfl/autoinfl/table/load"
 )
 
 type analyzeFlags struct {
-	modelFlags
-	schemeFlags
-	reading                         load.Options
-	id, format, output, html, plots string
-	plotFormats                     []string
-	top, confirm, calibrate         int
-	commandLine                     string
+	asked                       *request.Flags
+	reading                     load.Options
+	format, output, html, plots string
+	plotFormats                 []string
+	top                         int
+	commandLine                 string
 }
 
 var writers = []named[func(io.Writer, report.Options, ...*autoinfl.Result) error]{{"table", report.Text}, {"json", report.JSON}, {"csv", report.CSV}}
@@ -56,18 +55,14 @@ FILE is delimited text, an Excel workbook or Parquet, perhaps gzipped; - reads s
 	}
 	command.SetUsageFunc(analyzeUsage)
 	flags := command.Flags()
-	f.modelFlags.register(command)
-	f.schemeFlags.register(command)
-	flags.IntVar(&f.confirm, "confirm", 0, "refit without each of the `K` most influential units, and along the worst direction")
-	flags.IntVar(&f.calibrate, "calibrate", 0, "simulate `B` responses to give each component a p-value")
-	flags.StringVar(&f.id, "id", "", "a `COLUMN` that labels the rows")
-	choiceFlag(command, &f.format, "format", "the form of the result", names(writers)...)
+	f.asked = request.Add(command)
+	flagtext.Choice(command, &f.format, "format", "the form of the result", names(writers)...)
 	flags.IntVar(&f.top, "top", 0, "list only the `N` most influential components (default 10 for the table, else all)")
 	flags.StringVarP(&f.output, "output", "o", "", "write the result to `FILE`, not standard output")
 	flags.StringVar(&f.html, "html", "", "write a self-contained report to `FILE`")
 	flags.StringVar(&f.plots, "plots", "", "write the plots into `DIR`")
 	flags.StringSliceVar(&f.plotFormats, "plot-format", plotFormats, "the `FORMATS` of --plots")
-	complete(command, "plot-format", plotFormats)
+	flagtext.Complete(command, "plot-format", plotFormats)
 	f.registerReading(command)
 	return command
 }
@@ -78,55 +73,31 @@ func (f *analyzeFlags) registerReading(command *cobra.Command) {
 	flags.StringVar(&o.Separator, "separator", "", "the `CHARACTER` between cells, or comma, semicolon, tab or space (default: detected)")
 	flags.StringVar(&o.Decimal, "decimal", "", "the decimal `MARK`: point or comma (default: detected)")
 	flags.StringVar(&o.Encoding, "encoding", "", "the file's `ENCODING`, such as windows-1250 (default: detected)")
-	choiceFlag(command, &o.DateOrder, "date-order", "the order in dates such as 01/02/03", "dmy", "mdy", "ymd")
+	flagtext.Choice(command, &o.DateOrder, "date-order", "the order in dates such as 01/02/03", "dmy", "mdy", "ymd")
 	flags.IntVar(&o.Skip, "skip", 0, "the `N` lines above the header (default: detected)")
 	flags.Var(columnList{&o.TextColumns}, "text-columns", "`COLUMNS` that are factors, whatever their cells look like")
-	flags.Var(levelOrders{&o.Levels}, "levels", "a factor's first levels in order, as `COLUMN=A,B`; the first is the reference")
 	flags.StringArrayVar(&o.Missing, "missing", nil, "another `MARK` of a missing value, such as -999")
 }
 
-func (f *analyzeFlags) options(command *cobra.Command) ([]autoinfl.Option, error) {
-	if f.top < 0 || f.confirm < 0 || f.calibrate < 0 || f.draws < 0 || f.reading.Skip < 0 {
-		return nil, errors.New("--top, --confirm, --calibrate, --draws and --skip must not be negative")
+// check finds wrong usage before anything is read.
+func (f *analyzeFlags) check(command *cobra.Command) error {
+	if _, err := f.asked.Request(nil); err != nil {
+		return err
+	}
+	if f.top < 0 || f.reading.Skip < 0 {
+		return errors.New("--top and --skip must not be negative")
 	}
 	for _, format := range f.plotFormats {
-		if err := among(format, plotFormats); err != nil {
-			return nil, fmt.Errorf("--plot-format %q: %w", format, err)
+		if err := flagtext.Among(format, plotFormats); err != nil {
+			return fmt.Errorf("--plot-format %q: %w", format, err)
 		}
 	}
-	options := []autoinfl.Option{autoinfl.ID(f.id), autoinfl.Integrate(f.integration()), autoinfl.Confirm(f.confirm), autoinfl.Calibrate(f.calibrate, f.seed)}
-	if f.noGeometry {
-		options = append(options, autoinfl.NoGeometry())
-	}
-	if f.design != "" {
-		options = append(options, autoinfl.RandomDesign(f.design == "random"))
-	}
-	estimates, err := assignments("estimate", f.supply)
-	if estimates != nil {
-		options = append(options, autoinfl.Estimates(byName(estimates)))
-	}
-	_, goalErr := f.goal(command, []autoinfl.Parameter{{Name: f.objective}})
-	geometryErr := only(command, !f.noGeometry, "without --no-geometry", "calibrate", "rescale", "design", "method", "draws")
-	return options, cmp.Or(err, goalErr, geometryErr, f.reading.Validate(), only(command, f.plots != "", "with --plots", "plot-format"))
-}
-
-// describe returns the model and the schemes. What a name means can depend on the table's columns, so
-// it is called without them to find wrong usage early, and again with them.
-func (f *analyzeFlags) describe(command *cobra.Command, columns []string) (model.Model, []schemes.Scheme, error) {
-	f.header = columns
-	m, err := f.model(command, columns)
-	if err != nil {
-		return nil, nil, err
-	}
-	list, err := f.list(command, m)
-	return m, list, err
+	return cmp.Or(f.reading.Validate(), flagtext.Only(command, f.plots != "", "with --plots", "plot-format"))
 }
 
 func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 	ctx := command.Context()
-	_, _, err := f.describe(command, nil)
-	options, optionsErr := f.options(command)
-	if err = cmp.Or(err, optionsErr); err != nil {
+	if err := f.check(command); err != nil {
 		return err
 	}
 	out := newOutputs(ctx, path, command.InOrStdin())
@@ -142,24 +113,24 @@ func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 	if err != nil {
 		return failed(err)
 	}
-	m, list, err := f.describe(command, data.Names())
+	asked, err := f.asked.Request(data.Names())
 	if err != nil {
 		return err
 	}
 	bar := newProgress(command.ErrOrStderr())
 	defer bar.clear()
 	fitted, err := abandonable(ctx, func() (*autoinfl.Fitted, error) {
-		return autoinfl.Fit(ctx, data, m, append(options, autoinfl.Planned(list...), autoinfl.Progress(bar.report))...)
+		return autoinfl.Fit(ctx, data, asked.Model, append(asked.Options, autoinfl.Progress(bar.report))...)
 	})
 	if err != nil {
 		return failed(err)
 	}
 	explained := func(err error) error { return withWarnings(err, fitted.Warnings()) }
-	objective, err := f.goal(command, fitted.Summary().Parameters)
+	objective, err := asked.Objective(fitted.Summary().Parameters)
 	if err != nil {
 		return explained(err)
 	}
-	ofFlags := f.hiddenPi(data.Names())
+	list, ofFlags := asked.Schemes, asked.Warnings
 	results := make([]*autoinfl.Result, len(list))
 	for i, scheme := range list {
 		if results[i], err = fitted.Analyze(ctx, scheme, autoinfl.Objective(objective)); err != nil {
@@ -168,7 +139,7 @@ func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 			}
 			return failed(explained(err))
 		}
-		results[i].Fit.Model = cmp.Or(f.logPDF, results[i].Fit.Model) // as typed, not as simplified
+		results[i].Fit.Model = cmp.Or(asked.Typed, results[i].Fit.Model) // as typed, not as simplified
 		results[i].Warnings = slices.Concat(ofFlags, results[i].Warnings)
 	}
 	bar.clear()

@@ -11,6 +11,7 @@ import (
 
 	"github.com/autoinfl/autoinfl/ad"
 	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/input/flagtext"
 	"github.com/autoinfl/autoinfl/internal/input/namelist"
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/output/safetext"
@@ -35,8 +36,8 @@ func deriveCommand() *cobra.Command {
   autoinfl derive --expr '-log(s) - ((y - m)/s)^2/2' --wrt m,s --latex`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			point, pointErr := assignments("at", at)
-			e, err := expression("expr", text, append(splitList(wrt...), namesOf(point)...))
+			point, pointErr := flagtext.Assignments("at", at)
+			e, err := flagtext.Expression("expr", text, append(flagtext.Split(wrt...), flagtext.Names(point)...))
 			if err = cmp.Or(err, pointErr); err != nil || text == "" {
 				return cmp.Or(err, errors.New("derive needs --expr"))
 			}
@@ -55,7 +56,7 @@ func deriveCommand() *cobra.Command {
 				d.Expression = derivative.LaTeX()
 			}
 			if point != nil || len(e.Vars()) == 0 {
-				if d.Value, err = valueAt(e, derivative, byName(point)); err != nil {
+				if d.Value, err = valueAt(e, derivative, flagtext.ByName(point)); err != nil {
 					return failed(err)
 				}
 			}
@@ -67,7 +68,7 @@ func deriveCommand() *cobra.Command {
 	flags.StringArrayVar(&wrt, "wrt", nil, "the `NAMES` to differentiate in, one after another")
 	flags.StringArrayVar(&at, "at", nil, "evaluate at `NAME=VALUE`")
 	flags.BoolVar(&latex, "latex", false, "print LaTeX")
-	choiceFlag(command, &format, "format", "the form of the result", "table", "json")
+	flagtext.Choice(command, &format, "format", "the form of the result", "table", "json")
 	return command
 }
 

@@ -8,11 +8,12 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/autoinfl/autoinfl/internal/input/flagtext"
 	"github.com/autoinfl/autoinfl/internal/testkit/manual"
 )
 
 func TestValuesMayBeExpressions(t *testing.T) {
-	read, err := assignments("at", []string{"a=1/4,I(x==1)=-2^2"})
+	read, err := flagtext.Assignments("at", []string{"a=1/4,I(x==1)=-2^2"})
 	require.NoError(t, err)
 	assert.Equal(t, []assignment{{"a", 0.25}, {"I(x==1)", -4}}, read)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/autoinfl/autoinfl/geometry"
+	"github.com/autoinfl/autoinfl/internal/input/flagtext"
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 )
 
@@ -55,14 +56,14 @@ func (f *geodesicFlags) run(command *cobra.Command) error {
 	if f.to != "" {
 		flag, follow = "to", (*geometry.Manifold).Between
 	}
-	vector, err := numbers(flag, f.direction+f.to)
+	vector, err := flagtext.Numbers(flag, f.direction+f.to)
 	switch {
 	case (f.direction == "") == (f.to == ""):
 		return errors.New("give either --direction or --to")
 	case f.steps < 1 || f.steps > mostSteps || !dense.Finite(f.until):
 		return fmt.Errorf("--steps must be from 1 to %d, and --until finite", mostSteps)
 	}
-	if err = cmp.Or(err, only(command, f.to == "", "with --direction", "until")); err != nil {
+	if err = cmp.Or(err, flagtext.Only(command, f.to == "", "with --direction", "until")); err != nil {
 		return err
 	}
 	m, start, err := f.open(command)

@@ -13,13 +13,15 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/autoinfl/autoinfl/geometry"
+	"github.com/autoinfl/autoinfl/internal/input/flagtext"
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/output/safetext"
+	"github.com/autoinfl/autoinfl/internal/request"
 )
 
 // manifoldFlags describe a density without data.
 type manifoldFlags struct {
-	densityFlags
+	request.DensityFlags
 	alpha  float64
 	format string
 	names  []string // of the ω
@@ -27,14 +29,14 @@ type manifoldFlags struct {
 
 func (f *manifoldFlags) register(command *cobra.Command) {
 	command.Flags().SortFlags, f.format = false, "table"
-	f.densityFlags.register(command, "a coordinate and its value, as `NAME=VALUE`", "a constant, as `NAME=VALUE`")
+	f.Register(command, "a coordinate and its value, as `NAME=VALUE`", "a constant, as `NAME=VALUE`")
 	command.Flags().Float64Var(&f.alpha, "alpha", 0, "the `ALPHA` of the connection: 0 Levi-Civita, 1 exponential, -1 mixture")
-	choiceFlag(command, &f.format, "format", "the form of the result", "table", "json")
+	flagtext.Choice(command, &f.format, "format", "the form of the result", "table", "json")
 }
 
 // open returns the manifold and its geometry at the given point.
 func (f *manifoldFlags) open(command *cobra.Command) (*geometry.Manifold, *geometry.Point, error) {
-	d, err := f.density(f.declared())
+	d, err := f.Density(f.Declared())
 	switch {
 	case err != nil:
 		return nil, nil, err
@@ -46,7 +48,7 @@ func (f *manifoldFlags) open(command *cobra.Command) (*geometry.Manifold, *geome
 	for _, omega := range d.Omegas {
 		f.names = append(f.names, omega.Name)
 	}
-	m, err := geometry.New(d, f.integration())
+	m, err := geometry.New(d, f.Integration())
 	if err != nil {
 		return nil, nil, failed(err)
 	}

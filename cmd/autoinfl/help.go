@@ -12,14 +12,15 @@ const helpWidth = 110
 
 // analyzeSections puts the many flags of analyze under headings, the most used first.
 var analyzeSections = []named[string]{
-	{"The model", "model family df link estimate"},
-	{"The perturbation", "scheme columns degree k0 without rescale design"},
+	{"The model", "model family df link ties dispersion zero seen penalty estimate"},
+	{"The rows", "subset weights frequencies levels"},
+	{"The perturbation", "scheme unit target columns degree k0 without rescale design"},
 	{"The objective", "objective params information"},
 	{"Refits and p-values", "confirm calibrate seed"},
 	{"Output", "id top format output html plots plot-format"},
 	{"Clusters with a covariance of your own", "cluster time var cor mean"},
-	{"A density of your own", "logpdf response support omega shared-omega"},
-	{"The parameters of either", "param positive bounds"},
+	{"A density of your own", "logpdf response support omega shared-omega predictor logsurvival logcdf latent latent-logpdf integrate-missing"},
+	{"The parameters of either, or of a nonlinear mean", "param positive bounds"},
 	{"Expectations", "method draws"},
 	{"Reading the file", "sheet separator decimal encoding date-order skip text-columns missing"},
 }

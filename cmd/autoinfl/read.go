@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -22,31 +21,6 @@ func (f *analyzeFlags) read(command *cobra.Command, path string) (*table.Table, 
 		}
 		return load.File(ctx, path, f.reading)
 	})
-}
-
-// levelOrders is a flag that takes COLUMN=LIST. A column whose name has an equals sign is in backquotes.
-type levelOrders struct{ levels *map[string][]string }
-
-func (levelOrders) String() string { return "" }
-
-func (levelOrders) Type() string { return "stringArray" }
-
-func (l levelOrders) Set(text string) error {
-	name, list, found := strings.Cut(text, "=")
-	if quoted, rest, closed := strings.Cut(text, "`="); closed && strings.HasPrefix(quoted, "`") {
-		name, list = quoted[1:], rest
-	}
-	if !found || name == "" || list == "" {
-		return errors.New("write it as COLUMN=A,B")
-	}
-	if *l.levels == nil {
-		*l.levels = map[string][]string{}
-	}
-	if (*l.levels)[name] != nil {
-		return errors.New("the column is given twice")
-	}
-	(*l.levels)[name] = []string{list}
-	return nil
 }
 
 // abandonable gives up on work soon after the context ends, even where the work cannot notice: while

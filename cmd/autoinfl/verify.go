@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/autoinfl/autoinfl/internal/input/flagtext"
 	"github.com/autoinfl/autoinfl/internal/verify"
 )
 
@@ -44,6 +45,6 @@ status is 1 if any line fails.`,
 			return failed(err)
 		},
 	}
-	choiceFlag(command, &format, "format", "the form of the result", "table", "json")
+	flagtext.Choice(command, &format, "format", "the form of the result", "table", "json")
 	return command
 }

@@ -32,6 +32,7 @@ var (
 	DenseCluster     = Limit{2000, "rows in a cluster whose covariance matrix must be formed"}
 	CurvedCluster    = Limit{60, "rows in a cluster when each row's ω enters the covariance, or the mean nonlinearly"}
 	JoinedOmega      = Limit{2000, "components of ω that clusters join, when units cut across them"}
+	Categories       = Limit{100, "levels of a categorical response"}
 	Responses        = Limit{10, "dimensions of a response"}
 	Replicates       = Limit{1_000_000, "replicates"}
 	Draws            = Limit{100_000_000, "Monte Carlo draws"}

@@ -3,10 +3,13 @@ package verify
 import (
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/autoinfl/autoinfl/internal/fit/search"
+	"github.com/autoinfl/autoinfl/internal/spec/assemble"
+	"github.com/autoinfl/autoinfl/internal/spec/build"
+	"github.com/autoinfl/autoinfl/internal/spec/perturb"
+
 	"github.com/autoinfl/autoinfl"
-	"github.com/autoinfl/autoinfl/internal/bind"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
-	"github.com/autoinfl/autoinfl/internal/likelihood/expect"
 	"github.com/autoinfl/autoinfl/internal/manifold"
 	"github.com/autoinfl/autoinfl/measures"
 	"github.com/autoinfl/autoinfl/model"
@@ -65,13 +68,13 @@ func (a analysis) along(h []float64) measures.Values { return must(a.Along(h)) }
 // derivatives returns Δᵀ, with a row for each component of ω, and the expected information, both in the
 // reported parameters. The public API has neither.
 func (c *checker) derivatives(data *table.Table, description model.Model, s schemes.Scheme) (delta, information *mat.Dense) {
-	m := must(bind.New(data, description, ""))
-	theta := must(m.NewFitter().Fit(c.ctx, m.Y)).Theta
-	perturbed := must(m.Perturb(s, bind.DefaultDesign, expect.Options{})).Model
+	m := must(assemble.New(must(build.New(data, description, build.Options{}))))
+	theta := must(search.New(m).Fit(c.ctx, m.Response.Y)).Theta
+	perturbed := must(perturb.Apply(m, s, perturb.Options{})).Model
 	if s.Rescale {
 		perturbed = must(manifold.Rescale(c.ctx, perturbed, theta))
 	}
-	at, q := &likelihood.State{Theta: theta, Y: m.Y}, len(theta)
+	at, q := &likelihood.State{Theta: theta, Y: m.Response.Y}, len(theta)
 	var e likelihood.Expansion
 	check(must(perturbed.Function(likelihood.Request{Mixed: true})).Expand(c.ctx, at, &e))
 	delta = mat.NewDense(e.Mixed.Rows, q, nil)
@@ -83,7 +86,7 @@ func (c *checker) derivatives(data *table.Table, description model.Model, s sche
 	// The engine differentiates in unbounded parameters of its own.
 	jacobian := mat.NewDense(q, q, nil)
 	for j := range q {
-		_, gradient := m.Value(j, theta, nil)
+		_, gradient := m.Params.Value(j, theta, nil)
 		jacobian.SetRow(j, gradient)
 	}
 	back := inverse(jacobian)
