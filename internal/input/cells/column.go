@@ -42,7 +42,7 @@ func (g *Grid) column(index int) *column {
 
 func (c *column) stored() stored.Column {
 	variable := sync.OnceValues(func() (*stored.Variable, error) { return c.checked(c.variable) })
-	labels := func() (*stored.Variable, error) { return c.labels(), nil }
+	labels := func() (*stored.Variable, error) { return c.labels(), nil } //nolint:unparam // the shape of every reading
 	return stored.Column{
 		Name:     c.name,
 		Variable: variable,

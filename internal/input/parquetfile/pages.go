@@ -199,7 +199,8 @@ func (r *columnReader) store(ctx context.Context, page dataPage) error {
 
 // valueStorer returns a function that stores one of the n values of a page in the present row.
 func (r *columnReader) valueStorer(page dataPage, n int) (func(i int), error) {
-	if n == 0 || page.encoding != format.RLEDictionary && page.encoding != format.PlainDictionary {
+	const olderDictionary = format.PlainDictionary //nolint:staticcheck // deprecated for writers, but still written
+	if n == 0 || page.encoding != format.RLEDictionary && page.encoding != olderDictionary {
 		at, err := r.decode(page.encoding, page.values, n)
 		return func(i int) { r.storeValue(at(i)) }, err
 	}

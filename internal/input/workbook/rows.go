@@ -127,7 +127,7 @@ func (r *rowReader) cell(start xml.StartElement) (c cell, err error) {
 	}
 	value = strings.TrimSpace(value)
 	switch kind := attribute(start, "t"); {
-	case value == "" && c.isFormula && !(hasValue && kind == "str"):
+	case value == "" && c.isFormula && (!hasValue || kind != "str"): // "" can be the result of a text formula
 		c.text = cells.Uncalculated
 	case value == "":
 	case kind == "s":
