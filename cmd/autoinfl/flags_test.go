@@ -15,7 +15,7 @@ import (
 func TestValuesMayBeExpressions(t *testing.T) {
 	read, err := flagtext.Assignments("at", []string{"a=1/4,I(x==1)=-2^2"})
 	require.NoError(t, err)
-	assert.Equal(t, []assignment{{"a", 0.25}, {"I(x==1)", -4}}, read)
+	assert.Equal(t, []flagtext.Assignment{{Name: "a", Value: 0.25}, {Name: "I(x==1)", Value: -4}}, read)
 }
 
 func TestTheShownCommandSplitsIntoTheSameWords(t *testing.T) {
