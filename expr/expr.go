@@ -31,6 +31,14 @@
 // the last bit. It never reorders a sum. It replaces forms that lose accuracy by ones that do not,
 // such as log(1 + exp(x)) by softplus(x). The branch that ifelse does not take has no effect, even if
 // it is NaN.
+//
+// # Removable singularities
+//
+// Where a numerator vanishes with its denominator, as in (exp(w*x) - 1)/w or (1 + w*x)^(1/w) at w = 0,
+// [Parse], [Expr.Mul], [Expr.Div] and [Expr.Pow] divide the common zero out. The value and all
+// derivatives are then accurate at and near that point. The result is in divided differences:
+// slope_exp(n, m, a, b) is derivative n in a and m in b of (exp(b) − exp(a))/(b − a), and likewise for
+// other functions. [Call] and [Expr.Subst] leave a quotient as it is.
 package expr
 
 import (
@@ -101,13 +109,18 @@ func (e Expr) Add(x Expr) Expr { return Call(op.Add, e, x) }
 func (e Expr) Sub(x Expr) Expr { return Call(op.Sub, e, x) }
 
 // Mul returns e × x.
-func (e Expr) Mul(x Expr) Expr { return Call(op.Mul, e, x) }
+func (e Expr) Mul(x Expr) Expr { return continued(op.Mul, e, x) }
 
 // Div returns e / x.
-func (e Expr) Div(x Expr) Expr { return Call(op.Div, e, x) }
+func (e Expr) Div(x Expr) Expr { return continued(op.Div, e, x) }
 
 // Pow returns e to the power x.
-func (e Expr) Pow(x Expr) Expr { return Call(op.Pow, e, x) }
+func (e Expr) Pow(x Expr) Expr { return continued(op.Pow, e, x) }
+
+// These three leave a removable singularity in, as the simplifier must.
+func (e Expr) times(x Expr) Expr  { return Call(op.Mul, e, x) }
+func (e Expr) over(x Expr) Expr   { return Call(op.Div, e, x) }
+func (e Expr) raised(x Expr) Expr { return Call(op.Pow, e, x) }
 
 // Neg returns −e.
 func (e Expr) Neg() Expr { return Call(op.Neg, e) }

@@ -103,7 +103,7 @@ func (p *peeler) peel(e Expr) (rest, exponent Expr) {
 		return one, Call(op.LogCosh, x).Neg()
 	case op.Pow:
 		if base, ok := p.whole(x); ok {
-			return one, e.arg(1).Mul(base)
+			return one, e.arg(1).times(base)
 		}
 	case op.Mul, op.Div, op.Add:
 		return p.peelPair(name, e)
@@ -127,9 +127,9 @@ func (p *peeler) peelPair(name string, e Expr) (rest, exponent Expr) {
 	case restX == e.arg(0) && restY == e.arg(1):
 		return e, zero
 	case name == op.Mul:
-		return restX.Mul(restY), x.Add(y)
+		return restX.times(restY), x.Add(y)
 	case name == op.Div:
-		return restX.Div(restY), x.Sub(y)
+		return restX.over(restY), x.Sub(y)
 	}
 	// A sum is left alone if either coefficient could be zero or negative.
 	x, positiveX := logOfPeeled(restX, x)

@@ -65,7 +65,7 @@ func (p parser) infix(tightest int) Expr {
 			}
 			compared = true
 		}
-		left = build(row, left, p.infix(next))
+		left = continued(row.Name, left, p.infix(next))
 	}
 }
 

@@ -30,7 +30,7 @@ func simplify(name string, args []Expr) Expr {
 		return simplifyLog1p(x)
 	case op.Sqrt:
 		if x.is(op.Exp) {
-			return x.Pow(Const(0.5))
+			return x.raised(Const(0.5))
 		}
 	case op.Log1mExp:
 		return simplifyLog1mExp(x)
@@ -166,15 +166,15 @@ func simplifyProduct(x, y Expr) Expr {
 	case restY.equals(1):
 		return scaled(cy, x)
 	case cx != 1 || cy != 1:
-		return scaled(cx, scaled(cy, restX.Mul(restY)))
+		return scaled(cx, scaled(cy, restX.times(restY)))
 	case x == y:
-		return x.Pow(Const(2))
+		return x.raised(Const(2))
 	case x.is(op.Logistic) && y.is(op.Logistic) && x.arg(0) == y.arg(0).Neg():
 		return Call(op.DLogistic, x.arg(0))
 	case y.is(op.Div) && y.arg(0).equals(1):
-		return x.Div(y.arg(1))
+		return x.over(y.arg(1))
 	case x.is(op.Div) && x.arg(0).equals(1):
-		return y.Div(x.arg(1))
+		return y.over(x.arg(1))
 	}
 	return Expr{}
 }
@@ -188,9 +188,9 @@ func simplifyQuotient(x, y Expr) Expr {
 	case restY.equals(1) && isPowerOfTwo(cy):
 		return scaled(1/cy, x)
 	case cx != 1 && !restY.equals(1):
-		return scaled(cx, restX.Div(y))
+		return scaled(cx, restX.over(y))
 	case cy == -1:
-		return x.Div(restY).Neg()
+		return x.over(restY).Neg()
 	case x == y:
 		return one
 	case x.is(op.Exp) && y.is(op.Exp):
@@ -208,9 +208,9 @@ func asLogistic(x, y Expr) Expr {
 	if e, ok := onePlus(sum); ok && e.is(op.Exp) {
 		share := Call(op.Logistic, e.arg(0).Neg())
 		if rest, found := otherOperand(x, op.Mul, e); found {
-			return rest.Mul(Call(op.Logistic, e.arg(0))).Mul(share.Pow(n.Sub(one)))
+			return rest.times(Call(op.Logistic, e.arg(0))).times(share.raised(n.Sub(one)))
 		}
-		return x.Mul(share.Pow(n))
+		return x.times(share.raised(n))
 	}
 	if rest, found := otherOperand(y, op.Add, x); found && x.is(op.Exp) {
 		if other, ok := exactLog(rest); ok {
@@ -255,11 +255,11 @@ func simplifyPower(x, y Expr) Expr {
 	case y.equals(1):
 		return x
 	case x.is(op.Exp):
-		return Exp(y.Mul(x.arg(0)))
+		return Exp(y.times(x.arg(0)))
 	case y.equals(0.5):
 		return Sqrt(x)
 	case constant && math.Mod(n, 2) == 0 && (x.is(op.Neg) || x.is(op.Abs)):
-		return x.arg(0).Pow(y)
+		return x.arg(0).raised(y)
 	}
 	return Expr{}
 }

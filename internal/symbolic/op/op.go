@@ -5,6 +5,7 @@ package op
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/autoinfl/autoinfl/internal/limit"
 )
@@ -148,3 +149,6 @@ func Functions() []string {
 	}
 	return names
 }
+
+// IsSlope reports whether an operation is a divided difference.
+func IsSlope(name string) bool { return strings.HasPrefix(name, Slope) }
