@@ -63,7 +63,7 @@ func TestRefitChecksTheResponse(t *testing.T) {
 		"39 rows":               {y[1:]},
 		"is 2 in row 1":         {slices.Concat([]float64{2}, y[1:])},
 		"is NaN in row 39":      {slices.Concat(y[:38], []float64{math.NaN()})},
-		"no finite estimate":    {make([]float64, len(y))},
+		"is constant":           {make([]float64, len(y))},
 	} {
 		_, err := fitted.Refit(t.Context(), response...)
 		assert.ErrorContains(t, err, message)

@@ -58,10 +58,12 @@ func (q *quadrature) sum(moments []float64) (accuracy, error) {
 // The row's g is then tiny and not zero, which would make the scheme singular.
 const leastChance = 1e-300
 
+// lifted is a log-probability so small that the moments are linear in the probability.
+const lifted = -40.0
+
 // liftRareCounts raises the log-density of all counts but a nearly certain one, so that they do not
 // underflow. It returns that count's node, and by how much the probabilities must be scaled back.
 func (q *quadrature) liftRareCounts() (mode int, scale float64) {
-	const lifted = -40.0 // the moments are linear in probabilities this small
 	log, next := q.raw[0], math.Inf(-1)
 	for i, h := range log {
 		if q.weight[i] != 0 && (h > log[mode] || math.IsNaN(log[mode])) {
@@ -93,6 +95,11 @@ func (q *quadrature) lowerRareCounts(moments []float64, mode int, scale float64)
 			certain = q.raw[k][mode]
 		}
 		moments[k] = certain + scale*(moments[k]-certain)
+	}
+	for a := range int(q.d) {
+		if diagonal := q.d.g() + a*int(q.d+1); scale*math.Exp(lifted) < 2*leastChance {
+			moments[diagonal] = max(moments[diagonal], leastChance) // the score may be lost too
+		}
 	}
 }
 

@@ -161,6 +161,10 @@ func binaryMoments(d Density) []expr.Expr {
 				e = append(e, variance.Mul(gap[1+len(scores)*(a+1)+b]).Mul(third))
 			}
 		}
+		// Far enough out, the score of a certain row is itself lost.
+		diagonal := a * (len(scores) + 1)
+		floor := expr.Call(op.IfElse, expr.Call("<", p.Mul(q), expr.Const(leastChance)), expr.Const(leastChance), expr.Const(0))
+		g[diagonal] = expr.Call("max", g[diagonal], floor)
 	}
 	return slices.Concat(moments, g, t, e)
 }

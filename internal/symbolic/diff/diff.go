@@ -34,9 +34,12 @@ func (d *Differ) By(e expr.Expr, names ...string) expr.Expr {
 	if d.known == nil {
 		d.known, d.flat = map[task]expr.Expr{}, map[task]bool{}
 	}
-	for _, name := range names {
+	for i, name := range names {
 		if len(d.flat) > limit.GraphSize.Most {
 			clear(d.flat)
+		}
+		if d.err == nil && d.built > forecastFrom {
+			d.err = limit.GraphSize.Check(d.built + d.forecast(e, names[i:]))
 		}
 		e = d.once(e, name)
 	}
@@ -128,10 +131,11 @@ func (at *site) enterBranch(moving int) (condition expr.Expr) {
 }
 
 func (d *Differ) apply(at *site) expr.Expr {
-	rule, raised := ruleOf(at.row), zero
+	rule, raised := ruleOf(at.row).differential, zero
 	for i, pair := range at.row.Orders {
 		order, _ := at.args[i].Number()
-		if d.err = cmp.Or(d.err, limit.DerivativeOrder.Check(int(order))); d.err != nil {
+		d.err = cmp.Or(d.err, limit.DerivativeOrder.Check(int(order)))
+		if d.err != nil {
 			return zero
 		}
 		for range int(order) {
@@ -158,13 +162,20 @@ func (d *Differ) apply(at *site) expr.Expr {
 	return raised.Add(result[0])
 }
 
-var rules sync.Map // *op.Row → expr.Expr
+// rule is an operation's total differential, and the nodes that it takes to apply it.
+type rule struct {
+	differential expr.Expr
+	size         int
+}
 
-func ruleOf(row *op.Row) expr.Expr {
-	rule, ok := rules.Load(row)
-	if !ok {
-		rule = expr.MustParse(row.Differential)
-		rules.Store(row, rule)
+var rules sync.Map // *op.Row → rule
+
+func ruleOf(row *op.Row) rule {
+	if known, ok := rules.Load(row); ok {
+		return known.(rule)
 	}
-	return rule.(expr.Expr)
+	differential := expr.MustParse(row.Differential)
+	r := rule{differential, len(graph.Nodes(differential)) - len(graph.Vars(differential))}
+	rules.Store(row, r)
+	return r
 }
