@@ -22,6 +22,41 @@ type cover struct {
 }
 
 func newCover(leaves int, spans []span) *cover {
+	if c, small := compress(leaves, spans, leaves+2*len(spans)); small {
+		return c
+	}
+	// Long spans that start anywhere would take log n nodes each. Cut at the edges of blocks, their heads
+	// end together, their tails start together, and their middles have few ends.
+	const block = 64
+	thirds := make([]span, 0, 3*len(spans))
+	for _, s := range spans {
+		from := min((s.lo+block-1)/block*block, s.hi)
+		to := max(s.hi/block*block, from)
+		thirds = append(thirds, span{s.lo, from}, span{from, to}, span{to, s.hi})
+	}
+	c, _ := compress(leaves, thirds, math.MaxInt)
+	nodes := make([]int32, len(spans))
+	for i := range nodes {
+		nodes[i] = c.join(c.join(c.node[3*i], c.node[3*i+1]), c.node[3*i+2])
+	}
+	c.node = nodes
+	return c
+}
+
+// join returns a node for the union of two.
+func (c *cover) join(a, b int32) int32 {
+	switch int32(c.leaves) {
+	case a:
+		return b
+	case b:
+		return a
+	}
+	c.unions = append(c.unions, [2]int32{a, b})
+	return int32(c.size() - 1)
+}
+
+// compress takes the spans in the order of their ends, and gives up beyond this many unions.
+func compress(leaves int, spans []span, most int) (*cover, bool) {
 	c := &cover{leaves: leaves, node: make([]int32, len(spans)), unions: make([][2]int32, 0, leaves)}
 	// The longest node so far that starts at a leaf, and where it ends.
 	longest, end := make([]int32, leaves), make([]int32, leaves)
@@ -44,12 +79,14 @@ func newCover(leaves int, spans []span) *cover {
 			path = append(path, leaf)
 		}
 		for k := len(path) - 2; k >= 0; k-- {
-			c.unions = append(c.unions, [2]int32{longest[path[k]], longest[path[k+1]]})
-			longest[path[k]], end[path[k]] = int32(c.size()-1), s.hi
+			longest[path[k]], end[path[k]] = c.join(longest[path[k]], longest[path[k+1]]), s.hi
 		}
 		c.node[i] = longest[s.lo]
+		if len(c.unions) > most {
+			return nil, false
+		}
 	}
-	return c
+	return c, true
 }
 
 // size returns the number of nodes.
