@@ -185,7 +185,7 @@ func (c *coupling) Mul(dst, x []float64) {
 	t, p := c.inOmega.moving, *c.at
 	p.omegaRate = slices.Clone(x)
 	clear(dst)
-	t.follow(c.effects, &p, nil, func() { c.addGradient(t.gradient, &p, nil, dst) })
+	t.follow(c.effects, &p, nil, func() { c.addGradient(t.gradient, &p, 0, nil, dst) })
 }
 
 func (c *coupling) Afford(products int) error { return c.afford(products) }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
@@ -84,19 +83,27 @@ func (w *row) gradient(inTheta, inOmega bool) []expr.Expr {
 	return slopes
 }
 
-// thetaTangents returns a tangent for each parameter. Those that move the same channels share one.
+// thetaTangents returns a tangent for each parameter. Those that move the same channels share one. The
+// Hessian is symmetric, so each leaves out the channels that hold only later parameters.
 func (w *row) thetaTangents(gradient []expr.Expr) []*tangent {
 	tangents, known := make([]*tangent, w.spec.Design.Q), map[string]*tangent{}
+	begun := make([]bool, len(w.channels))
 	for j := range tangents {
 		var moving []string
-		for _, c := range w.channels {
-			if hasColumn(c.Matrix, j) {
-				moving = append(moving, c.Name)
+		wanted, key := slices.Clone(gradient), ""
+		for k, c := range w.channels {
+			begun[k] = begun[k] || hasColumn(c.Matrix, j)
+			switch {
+			case hasColumn(c.Matrix, j):
+				moving, key = append(moving, c.Name), key+"moves "
+			case begun[k]:
+				key += "earlier "
+			default:
+				wanted[k], key = zero, key+"later "
 			}
 		}
-		key := strings.Join(moving, "")
 		if known[key] == nil && len(moving) > 0 {
-			known[key] = w.newTangent(moving, gradient, true)
+			known[key] = w.newTangent(moving, wanted, true)
 		}
 		tangents[j] = known[key]
 	}
@@ -159,7 +166,7 @@ func (f *function) Expand(ctx context.Context, at *likelihood.State, into *likel
 	}
 	f.setAdjoints(p)
 	f.clearParts(into)
-	f.addGradient(f.gradient, p, into.Theta, into.Omega)
+	f.addGradient(f.gradient, p, len(at.Theta)-1, into.Theta, into.Omega)
 	if err := f.followTheta(ctx, p, into); err != nil {
 		return err
 	}
@@ -199,14 +206,19 @@ func (f *function) clearParts(into *likelihood.Expansion) {
 	}
 }
 
-// addGradient carries the outputs of a pass for a gradient to θ and ω.
-func (f *function) addGradient(s *pass, p *point, theta, omega []float64) {
+// addGradient carries the outputs of a pass for a gradient to θ and ω. Past the entry last, θ is left
+// incomplete.
+func (f *function) addGradient(s *pass, p *point, last int, theta, omega []float64) {
 	var view tall.View
-	local := f.layout.Local
+	local, matrices := f.layout.Local, make([]tall.Matrix, len(f.channels))
+	for k, c := range f.channels {
+		matrices[k] = *c.Matrix
+		matrices[k].Dense = slices.DeleteFunc(slices.Clone(c.Matrix.Dense), func(c tall.Column) bool { return c.At > last })
+	}
 	s.run(p, func(lo int, out [][]float64) {
-		for k, c := range f.channels {
+		for k := range matrices {
 			if out[k] != nil {
-				view.Set(c.Matrix, lo, lo+len(out[k]))
+				view.Set(&matrices[k], lo, lo+len(out[k]))
 				view.AddRows(theta, out[k])
 			}
 		}
@@ -238,7 +250,7 @@ func (f *function) followTheta(ctx context.Context, at *point, into *likelihood.
 			omega = into.Mixed.Dense[j].Values
 		}
 		p.parameter = j
-		t.follow(f.effects, &p, nil, func() { f.addGradient(t.gradient, &p, theta, omega) })
+		t.follow(f.effects, &p, nil, func() { f.addGradient(t.gradient, &p, j, theta, omega) })
 	})
 	if f.request.Theta {
 		dense.Mirror(into.ThetaTheta, q)

@@ -21,6 +21,7 @@ func (p *Pattern) Factorize(a []float64) bool {
 		}
 		p.subtract(a, j, half, l)
 	}
+	p.reduceTail(a)
 	return p.square(a).cholesky()
 }
 
@@ -55,15 +56,16 @@ func (p *Pattern) Solve(factor, x []float64) {
 }
 
 // Scratch returns the length of the space that [Pattern.Invert] and [Pattern.MoveInverse] work in.
-func (p *Pattern) Scratch() int { return p.tail * p.tail }
+func (p *Pattern) Scratch() int { return max(p.tail*p.tail, len(p.rows)) }
 
 // Invert sets inverse to the entries of A⁻¹ on the pattern, given the factor of A, by the recurrence of
 // Takahashi, Fagan and Chin (1973): below a pivot d with multipliers l, s = −Sl, and 1/d − lᵀs on it.
 func (p *Pattern) Invert(inverse, factor, scratch []float64) {
 	p.square(inverse).invert(p.square(factor), square{scratch, p.tail})
+	p.spreadTail(inverse, factor)
 	for j := p.head - 1; j >= 0; j-- {
 		l, s := p.column(factor, j), p.column(inverse, j)
-		clear(s)
+		clear(s[:p.inHead[j]])
 		p.multiply(s, inverse, j, l)
 		inverse[p.starts[j]] = 1/factor[p.starts[j]] - dense.Dot(l, s)
 	}
@@ -81,12 +83,15 @@ func (p *Pattern) MoveInverse(change, factor, inverse, scratch []float64) {
 		}
 		p.subtract(change, j, buffer, l)
 	}
+	p.moveReduction(change, factor)
 	p.square(change).sandwich(p.square(inverse), square{scratch, p.tail})
+	p.moveSpread(scratch, change, inverse, factor)
 	for j := p.head - 1; j >= 0; j-- {
 		d, dDot := factor[p.starts[j]], change[p.starts[j]]
 		l, sDot := p.column(factor, j), p.column(change, j)
 		lDot := buffer[:copy(buffer, sDot)]
-		clear(sDot)
+		copy(sDot, p.column(scratch, j))
+		clear(sDot[:p.inHead[j]])
 		p.multiply(sDot, change, j, l)
 		p.multiply(sDot, inverse, j, lDot)
 		change[p.starts[j]] = -dDot/(d*d) - dense.Dot(lDot, p.column(inverse, j)) - dense.Dot(l, sDot)

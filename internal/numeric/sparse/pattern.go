@@ -17,9 +17,10 @@ import (
 // rows. A pattern is immutable.
 type Pattern struct {
 	head, tail int
-	starts     []int   // of each column of the head, and the end of the last
-	rows       []int32 // of each entry of the head
-	inHead     []int32 // for each column, how many of its rows below the diagonal are in the head
+	starts     []int    // of each column of the head, and the end of the last
+	rows       []int32  // of each entry of the head
+	inHead     []int32  // for each column, how many of its rows below the diagonal are in the head
+	links      [][]link // by band of the tail
 	longest    int
 	products   int // in the elimination of the head
 }
@@ -74,6 +75,7 @@ func Analyze(n int, members [][]int32) (*Pattern, error) {
 		count, _ := slices.BinarySearch(p.below(j), int32(p.head))
 		p.inHead[j] = int32(count)
 	}
+	p.link()
 	return p, nil
 }
 
@@ -164,7 +166,7 @@ func (p *Pattern) seek(column, after int, row int32) int {
 	return after + 1 + offset
 }
 
-// subtract takes xyᵀ + yxᵀ from the part of a that the rows below column j span.
+// subtract takes xyᵀ + yxᵀ from the part of the head of a that the rows below column j span.
 func (p *Pattern) subtract(a []float64, j int, x, y []float64) {
 	rows, split := p.below(j), int(p.inHead[j])
 	for k, column := range rows[:split] {
@@ -175,17 +177,10 @@ func (p *Pattern) subtract(a []float64, j int, x, y []float64) {
 			a[at] -= x[i]*y[k] + y[i]*x[k]
 		}
 	}
-	rows = rows[split:]
-	x, y = x[split:][:len(rows)], y[split:][:len(rows)]
-	for i, row := range rows {
-		base, xi, yi := p.tailRow(row), x[i], y[i]
-		for k, column := range rows[:i+1] {
-			a[base+int(column)] -= xi*y[k] + yi*x[k]
-		}
-	}
 }
 
-// multiply takes from out the product with x of the part of a that the rows below column j span.
+// multiply takes from out the product with x of the part of the head of a, and of its mirror image,
+// that the rows below column j span.
 func (p *Pattern) multiply(out, a []float64, j int, x []float64) {
 	rows, split := p.below(j), int(p.inHead[j])
 	for k, column := range rows[:split] {
@@ -197,17 +192,5 @@ func (p *Pattern) multiply(out, a []float64, j int, x []float64) {
 			out[i] -= a[at] * x[k]
 		}
 		out[k] -= sum
-	}
-	rows = rows[split:]
-	x, out = x[split:][:len(rows)], out[split:][:len(rows)]
-	for i, row := range rows {
-		base, xi := p.tailRow(row), x[i]
-		sum := a[base+int(row)] * xi
-		for k, column := range rows[:i] {
-			value := a[base+int(column)]
-			sum += value * x[k]
-			out[k] -= value * xi
-		}
-		out[i] -= sum
 	}
 }

@@ -136,18 +136,36 @@ func (a square) invertBand(l square, lo, hi int) {
 	}
 }
 
-// sandwich overwrites the lower triangle of the symmetric a with that of −SaS.
+// sandwich overwrites a, of which it reads the lower triangle, with −SaS.
 func (a square) sandwich(s, half square) {
-	dense.Mirror(a.values, a.n)
+	a.mirror()
 	sRows, aRows, halfRows := s.rows(nil, 0, a.n, 0), a.rows(nil, 0, a.n, 0), half.rows(nil, 0, a.n, 0)
-	clear(half.values[:a.n*a.n])
-	a.bands(func(lo, hi int) { kernel.Cross(half.values[lo:], a.n, sRows, aRows[lo:hi], a.n) })
 	a.bands(func(lo, hi int) {
-		band := a.values[lo*a.n : hi*a.n]
-		clear(band)
-		for from := 0; from < hi; from += wide {
-			kernel.Cross(band[from:], a.n, halfRows[lo:hi], sRows[from:min(from+wide, hi)], a.n)
-		}
+		half.setBand(lo, hi, sRows, aRows)
+		band := half.values[lo*a.n : hi*a.n]
 		kernel.Neg(band, band)
 	})
+	a.bands(func(lo, hi int) { a.setBand(lo, hi, halfRows, sRows[:hi]) })
+	a.mirror()
+}
+
+// setBand sets rows lo to hi to the products of those rows of left with the rows of right.
+func (a square) setBand(lo, hi int, left, right [][]float64) {
+	band := a.values[lo*a.n : hi*a.n]
+	clear(band)
+	for from := 0; from < len(right); from += wide {
+		kernel.Cross(band[from:], a.n, left[lo:hi], right[from:min(from+wide, len(right))], a.n)
+	}
+}
+
+// mirror copies the lower triangle to the upper, a few columns at a time.
+func (a square) mirror() {
+	for lo := 0; lo < a.n; lo += narrow {
+		for j := range min(lo+narrow, a.n) {
+			row := a.row(j)
+			for i := max(lo, j+1); i < min(lo+narrow, a.n); i++ {
+				row[i] = a.values[i*a.n+j]
+			}
+		}
+	}
 }
