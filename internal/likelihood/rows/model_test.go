@@ -1,7 +1,6 @@
 package rows_test
 
 import (
-	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -38,7 +37,7 @@ func TestConformance(t *testing.T) {
 			return newModel(rest, 3, plain, model.Real, nil, nil), [][]float64{rest["y"]}
 		},
 		Reparametrised: newModel(pair, 3, "w0^3*"+plain, model.Real, []float64{1}, nil),
-		Original:       func(w []float64) []float64 { return []float64{math.Pow(w[0], 3), math.Pow(w[1], 3)} },
+		Original:       func(w []float64) []float64 { return []float64{w[0] * w[0] * w[0], w[1] * w[1] * w[1]} },
 	})
 	conformance.Run(t, conformance.Case{
 		Name: "two local and one shared", Theta: theta, Y: y, Rule: line, Normalised: true,
