@@ -98,6 +98,7 @@ func TestJSONIsAsRecorded(t *testing.T) {
 		stackloss("--confirm", "2", "--calibrate", "19"),
 		stackloss("--scheme", "case-weight,variance"),
 		{"derive", "--expr", "x^2", "--wrt", "x", "--at", "x=1"},
+		{"study", studyFile(t, smallStudy)},
 		normal("geometry"),
 		{"geometry", "--logpdf", "-(y - a - b)^2", "--response", "y", "--omega", "a=0,b=0"},
 		append([]string{"geodesic", "--to", "1"}, unnormalised...),
@@ -116,7 +117,7 @@ func TestJSONIsAsRecorded(t *testing.T) {
 }
 
 func TestEveryFlagAndFieldIsDocumented(t *testing.T) {
-	page := contents(t, filepath.Join(repository, "docs", "command.md"))
+	page := contents(t, filepath.Join(repository, "docs", "command.md")) + contents(t, filepath.Join(repository, "docs", "study.md"))
 	for _, flag := range regexp.MustCompile(`--[a-z0-9-]+`).FindAllString(contents(t, filepath.Join(repository, "api", "flags.txt")), -1) {
 		assert.True(t, strings.Contains(page, "`"+flag+"`") || strings.Contains(page, "`"+flag+" "), flag)
 	}

@@ -57,7 +57,7 @@ the influence of each row, cluster or assumption (Zhu, Ibrahim, Lee and Zhang, 2
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(analyzeCommand(args), deriveCommand(), geometryCommand(), geodesicCommand(), verifyCommand(), versionCommand())
+	root.AddCommand(analyzeCommand(args), deriveCommand(), geometryCommand(), geodesicCommand(), studyCommand(), verifyCommand(), versionCommand())
 	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
 	return root
 }

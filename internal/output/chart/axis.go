@@ -81,6 +81,13 @@ func (a *Axis) fit(values []*float64) error {
 	return nil
 }
 
+// Ticks returns round values for an axis from low to high, which must differ.
+func Ticks(low, high float64) []Tick {
+	a := Axis{Min: low, Max: high}
+	a.setTicks()
+	return a.Ticks
+}
+
 func (a *Axis) setTicks() {
 	const most = 6
 	rough := (a.Max - a.Min) / most
