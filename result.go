@@ -46,6 +46,7 @@ type Summary struct {
 	Success map[string]string
 
 	Unseen   int      // rows whose response is censored, or missing and integrated out
+	Censored bool     // Unseen counts censored rows, not missing ones
 	Penalty  float64  // at the estimate; the criterion is LogLik less this
 	Smooths  []Smooth // nil if there are none
 	Integral Integral // zero if nothing is integrated numerically

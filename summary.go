@@ -34,6 +34,7 @@ func (f *Fitted) describe() {
 	if len(m.Response.Success) > 0 {
 		f.summary.Success = m.Response.Success
 	}
+	f.summary.Censored = m.Observation.Rule == spec.Censored
 	for row := 0; m.Observation.Rule != spec.Whole && row < f.summary.Rows; row++ {
 		if !f.seen(row) {
 			f.summary.Unseen++

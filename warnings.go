@@ -22,6 +22,10 @@ func (r *Result) addWarnings() {
 	if bound := a.measures.Eigen.Error; bound > 0 {
 		r.warn("eigenvalue-error", "the eigenvalues lie so close together that they are known only to %.1g of the first", bound)
 	}
+	if spread := a.measures.NormError; spread > 0 {
+		r.warn("norm-estimated", "the norm that divides B and SSI was estimated, with a relative standard error of %.1g; "+
+			"the other measures and the ranking do not depend on it", spread)
+	}
 	if names := r.Geometry.Redundant; names != nil {
 		r.warn("singular", "the scheme is singular, so there is no FI or SI; redundant: %s", suggest.List(names, 6))
 	}

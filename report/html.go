@@ -80,7 +80,7 @@ func writeHead(p *page, fit *autoinfl.Summary) {
 	p.markup("<style>%s</style></head><body><main><header>", pageStyle)
 	p.element("h1", "Local influence")
 	p.element("code", modelText(fit, 240))
-	p.paragraphs(fitSentence(fit), successSentence(fit))
+	p.paragraphs(fitSentences(fit)...)
 	p.markup("</header>")
 }
 

@@ -17,7 +17,8 @@ const schema = 1
 // JSON writes one object whose numbers read back exactly.
 //
 // The fit gives schema, model, family, success, n, clusters, loglik, theta, se, variance_parameters and
-// held_parameters. A scheme gives scheme, objective, geometry, warnings, first_order, fi_max,
+// held_parameters and, where they apply, censored, missing_responses, penalty, smooths and integral.
+// A scheme gives scheme, objective, geometry, warnings, first_order, fi_max,
 // eigenvalues, repeated_eigenvalue, unit, component_count, stand_outs, deletion, walk, calibration and
 // components, an object of equally long arrays. What a result lacks is left out, and the numbers of a
 // failed refit are null.
@@ -58,6 +59,7 @@ func encodeFit(e *encoder, fit *autoinfl.Summary) {
 	e.key("n").int(fit.Rows)
 	e.key("clusters").int(fit.Clusters)
 	e.key("loglik").number(fit.LogLik)
+	encodeLikelihood(e, fit)
 	e.key("theta")
 	byParameter(e, fit, func(j int) { e.number(fit.Parameters[j].Estimate) })
 	e.key("se")
@@ -73,6 +75,34 @@ func encodeFit(e *encoder, fit *autoinfl.Summary) {
 	}
 	e.key("variance_parameters").strings(variance)
 	e.key("held_parameters").strings(held)
+}
+
+// encodeLikelihood writes what only some likelihoods have.
+func encodeLikelihood(e *encoder, fit *autoinfl.Summary) {
+	if fit.Censored {
+		e.key("censored").int(fit.Unseen)
+	} else if fit.Unseen > 0 {
+		e.key("missing_responses").int(fit.Unseen)
+	}
+	if fit.Penalty != 0 || len(fit.Smooths) > 0 {
+		e.key("penalty").number(fit.Penalty)
+	}
+	if len(fit.Smooths) > 0 {
+		e.key("smooths").objects(len(fit.Smooths), func(i int) {
+			e.key("term").string(fit.Smooths[i].Term)
+			e.key("sp").number(fit.Smooths[i].SP)
+			e.key("edf").number(fit.Smooths[i].EDF)
+		})
+	}
+	if in := fit.Integral; in.Method != "" {
+		e.key("integral").object(func() {
+			e.key("method").string(in.Method)
+			if in.Nodes > 0 {
+				e.key("nodes").int(in.Nodes)
+				e.key("error").number(in.Error)
+			}
+		})
+	}
 }
 
 func byParameter(e *encoder, fit *autoinfl.Summary, value func(j int)) {
@@ -116,6 +146,9 @@ func encodeScheme(e *encoder, r *autoinfl.Result, top int) {
 			e.key("replicates").int(c.Replicates)
 			e.key("failed").int(c.Failed)
 			e.key("seed").text(strconv.FormatUint(c.Seed, 10))
+			if c.Censoring != "" {
+				e.key("censoring").string(c.Censoring)
+			}
 		})
 	}
 	e.key("components").object(func() {

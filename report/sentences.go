@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -62,28 +61,6 @@ func componentSeries(c *autoinfl.Components, indices []int, limit int) string {
 // modelText puts the model on one line, as a typed density may have several.
 func modelText(fit *autoinfl.Summary, columns int) string {
 	return safetext.Shorten(strings.Join(strings.Fields(fit.Model), " "), columns)
-}
-
-func fitSentence(fit *autoinfl.Summary) string {
-	text := present.Count(fit.Rows, "row")
-	if fit.Clusters > 0 {
-		text += " in " + present.Count(fit.Clusters, "cluster")
-	}
-	if fit.Family != "" {
-		text = fit.Family + "; " + text
-	}
-	return text + "; log-likelihood " + present.Number(fit.LogLik, 6)
-}
-
-// successSentence says which level of a factor response the coefficients are about.
-func successSentence(fit *autoinfl.Summary) string {
-	responses := slices.Sorted(maps.Keys(fit.Success))
-	if len(responses) == 0 {
-		return ""
-	}
-	return "A success (1) is " + series(len(responses), namesListed, func(i int) string {
-		return safetext.Shorten(responses[i], present.LabelWidth) + ` = "` + safetext.Shorten(fit.Success[responses[i]], present.LabelWidth) + `"`
-	}) + "."
 }
 
 var parameterGroups = map[string]string{
@@ -222,6 +199,9 @@ func slopeSentence(r *autoinfl.Result) string {
 
 // deletedUnit returns what a deletion leaves out. In a clustered model that is a row if rows are perturbed.
 func deletedUnit(r *autoinfl.Result) string {
+	if r.Components.Unit == "group" {
+		return "group"
+	}
 	if r.Fit.Clusters > 0 && r.Components.Cluster == nil {
 		return "cluster"
 	}

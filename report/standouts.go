@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/autoinfl/autoinfl"
 	"github.com/autoinfl/autoinfl/internal/output/present"
@@ -94,6 +95,9 @@ func calibrationSentence(r *autoinfl.Result) string {
 	text := fmt.Sprintf("The p-values come from %s simulated from the fitted model (seed %d)", present.Count(c.Replicates, "data set"), c.Seed)
 	if c.Failed > 0 {
 		text += fmt.Sprintf(", of which %s could not be analysed and %s left out", present.Integer(c.Failed), agree(c.Failed, "was", "were"))
+	}
+	if c.Censoring != "" {
+		text += "; " + strings.TrimSuffix(c.Censoring, ".")
 	}
 	return fmt.Sprintf("%s. A small p says that a %s is more influential than the model itself would make it at this design; "+
 		"the adjusted p allows for having looked at every %s.", text, noun, noun)

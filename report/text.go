@@ -46,7 +46,8 @@ func Text(w io.Writer, o Options, results ...*autoinfl.Result) error {
 
 func printFit(t *terminal, fit *autoinfl.Summary) {
 	t.heading("1. Fit")
-	t.paragraphs(modelText(fit, textModelWidth), fitSentence(fit), successSentence(fit))
+	t.paragraphs(modelText(fit, textModelWidth))
+	t.paragraphs(fitSentences(fit)...)
 	if len(fit.Parameters) == 0 {
 		return
 	}

@@ -73,6 +73,7 @@ func rareFields(t *testing.T) (lines []string) {
 	jointFailed, jointFlipped := resulttest.Full(), resulttest.Full()
 	jointFailed.Confirmation.Joint.Failure = "separation"
 	jointFlipped.Confirmation.Joint.Flips = []string{"dose changes sign"}
+	jointFlipped.Fit.Censored = false
 	all := []*autoinfl.Result{jointFailed, jointFlipped, resulttest.Singular(15)}
 	for _, r := range all {
 		for _, results := range [][]*autoinfl.Result{{r}, {r, r}} {

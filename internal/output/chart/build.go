@@ -55,6 +55,7 @@ type builder struct {
 	named     []int     // labelled in plots, most influential first
 	all       []int     // 0, 1, 2…
 	position  []float64 // 1, 2, 3…
+	sizes     []float64 // the rows in each unit
 }
 
 func newBuilder(r *autoinfl.Result, seen autoinfl.Observations, limit int) *builder {
@@ -71,14 +72,37 @@ func newBuilder(r *autoinfl.Result, seen autoinfl.Observations, limit int) *buil
 		b.all[i], b.position[i] = i, float64(i+1)
 	}
 	// The observations belong to the analysis, and the components may have been changed since.
-	units := len(seen.Response)
-	if b.c.Unit == "cluster" {
-		units = len(seen.ClusterIDs)
-	}
-	if len(seen.Unit) > n || slices.ContainsFunc(seen.Unit, func(u int) bool { return u >= units }) {
+	b.sizes = unitSizes(seen.UnitOfRow)
+	if len(seen.Unit) > n || slices.ContainsFunc(seen.Unit, func(u int) bool { return u >= len(b.sizes) }) {
 		b.seen.Unit = nil
 	}
 	return b
+}
+
+func unitSizes(unitOfRow []int) []float64 {
+	if len(unitOfRow) == 0 {
+		return nil
+	}
+	sizes := make([]float64, slices.Max(unitOfRow)+1)
+	for _, unit := range unitOfRow {
+		sizes[unit]++
+	}
+	return sizes
+}
+
+// ofRows reports whether the local components belong to single rows.
+func (b *builder) ofRows() bool { return b.c.Unit != "cluster" && b.c.Unit != "group" }
+
+// ofUnits returns, for each local component, the value of its unit. It is nil if there are none.
+func (b *builder) ofUnits(values []float64) []float64 {
+	if len(values) == 0 || len(b.seen.Unit) == 0 {
+		return nil
+	}
+	picked := make([]float64, len(b.seen.Unit))
+	for i, unit := range b.seen.Unit {
+		picked[i] = values[unit]
+	}
+	return picked
 }
 
 func (b *builder) outranks(i, j int) bool {

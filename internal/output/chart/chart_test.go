@@ -54,6 +54,10 @@ func growth(clusters, size int, unit string) (*autoinfl.Result, autoinfl.Observa
 		day := float64(size - row/clusters)
 		seen.Cluster, seen.Time = append(seen.Cluster, row%clusters), append(seen.Time, day)
 		seen.Response, seen.Fitted = append(seen.Response, day+random.NormFloat64()), append(seen.Fitted, day)
+		seen.UnitOfRow = append(seen.UnitOfRow, row)
+		if unit == "cluster" {
+			seen.UnitOfRow[row] %= clusters
+		}
 	}
 	n := clusters
 	if unit == "row" {

@@ -13,8 +13,9 @@ import (
 
 var curveColors = []color.RGBA{vermillion, blue, green, purple, black}
 
+// clustered reports whether each local component lies in one cluster, whose rows have an order.
 func (b *builder) clustered() bool {
-	return len(b.seen.Cluster) > 0 && len(b.seen.Time) > 0 && len(b.seen.Unit) > 0
+	return b.c.Unit != "group" && len(b.seen.Cluster) > 0 && len(b.seen.Time) > 0 && len(b.seen.Unit) > 0
 }
 
 func (b *builder) responseCurves() (*Chart, error) {

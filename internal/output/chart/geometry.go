@@ -27,22 +27,17 @@ func (b *builder) metric() (*Chart, error) {
 		Y:       Axis{Label: "g", fromZero: true},
 	}
 	byUnit := b.seen.Fitted
-	if b.c.Unit == "cluster" {
-		c.Name, c.X = "g-against-size", Axis{Label: "rows in the cluster", whole: true}
-		byUnit = make([]float64, len(b.seen.ClusterIDs))
-		for _, cluster := range b.seen.Cluster {
-			byUnit[cluster]++
-		}
+	if !b.ofRows() {
+		c.Name, c.X, byUnit = "g-against-size", b.sizeAxis(), b.sizes
 	}
-	if b.c.G == nil || len(byUnit) == 0 || len(b.seen.Unit) == 0 {
+	x := b.ofUnits(byUnit)
+	if b.c.G == nil || x == nil {
 		return nil, nil
-	}
-	x := make([]float64, len(b.seen.Unit))
-	for i, unit := range b.seen.Unit {
-		x[i] = byUnit[unit]
 	}
 	return b.scatter(c, x, b.c.G[:len(x)])
 }
+
+func (b *builder) sizeAxis() Axis { return Axis{Label: "rows in the " + b.c.Unit, whole: true} }
 
 func (b *builder) eigenvalues() (*Chart, error) {
 	values := b.r.Eigenvalues[:min(len(b.r.Eigenvalues), crowd)]

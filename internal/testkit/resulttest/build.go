@@ -93,6 +93,9 @@ func Full() *autoinfl.Result {
 	r := Rows(30)
 	r.Fit.Clusters, r.Fit.Success = 3, map[string]string{"y": "cured"}
 	r.Fit.Parameters = append(r.Fit.Parameters, autoinfl.Parameter{Name: "sd(dose)", Variance: true, Held: true})
+	r.Fit.Unseen, r.Fit.Censored, r.Fit.Penalty = 4, true, 1.75
+	r.Fit.Smooths = []autoinfl.Smooth{{Term: "s(age)", SP: 0.25, EDF: 3.5}}
+	r.Fit.Integral = autoinfl.Integral{Method: "adaptive Gauss–Hermite", Nodes: 15, Error: 2e-9}
 	r.Scheme, r.Objective = "response", "dose"
 	r.Geometry.Verdict, r.Geometry.Diagonal, r.Geometry.RandomDesign = autoinfl.Rescaled, false, true
 	r.Geometry.Redundant = []string{}
@@ -109,7 +112,7 @@ func Full() *autoinfl.Result {
 		c.Envelope = append(c.Envelope, r.StandOuts.Threshold*(1.1+float64(i%3)/20))
 	}
 	r.StandOuts.Measure, r.StandOuts.Rule, r.StandOuts.Threshold = "FI", "an adjusted p-value of at most 0.05", 0.05
-	r.Calibration = &autoinfl.Calibration{Replicates: 199, Failed: 2, Seed: 7}
+	r.Calibration = &autoinfl.Calibration{Replicates: 199, Failed: 2, Seed: 7, Censoring: "each row is censored at its own limit"}
 	r.Confirmation = &autoinfl.Confirmation{
 		Deletions: []autoinfl.Deletion{
 			{IDs: []string{"6"}, LD: 2.5, Estimates: []float64{-43.7, 0.2, 5.3, 0}, Shifts: []float64{-0.35, -4.25, -1.22, 0},
@@ -133,6 +136,7 @@ func Named(text string) *autoinfl.Result {
 	r := Full()
 	r.Fit.Model, r.Fit.Family, r.Scheme, r.Objective, r.Warnings[0].Message = text, text, text, text, text
 	r.Fit.Parameters[1].Name, r.Fit.Success = text, map[string]string{text: text}
+	r.Fit.Smooths[0].Term = text
 	r.Components.ID, r.Components.Omega, r.Components.Cluster = Cycle{text}, Cycle{text + "2"}, Cycle{text}
 	d := r.Confirmation.Deletions
 	d[0].IDs[0], d[0].Flips[0] = text, text
