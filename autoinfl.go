@@ -48,10 +48,16 @@ func (f *Fitted) Analyze(ctx context.Context, s schemes.Scheme, options ...Optio
 		return nil, err
 	}
 	r := a.result()
+	if err := r.overturn(ctx); err != nil {
+		return nil, err
+	}
 	if err := r.calibrate(ctx); err != nil {
 		return nil, err
 	}
 	r.findStandOuts()
+	if err := r.findHeadline(ctx); err != nil {
+		return nil, err
+	}
 	if err := r.confirm(ctx); err != nil {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -43,9 +44,10 @@ func (r *Result) calibrate(ctx context.Context) error {
 	}
 	observed := slices.Clone(r.Influence())
 	kernel.Abs(observed, observed)
+	leading := slices.Repeat([]float64{math.NaN()}, replicates)
 	outcome, err := calibrate.Study{
 		Observed: observed, Replicates: replicates, Level: significance, Budget: keptStatistics,
-		NewWorker: func() calibrate.Replicate { return r.replicator(ctx, draw) },
+		NewWorker: func() calibrate.Replicate { return r.replicator(ctx, draw, leading) },
 		Track:     func(total int) func(int) { return a.settings.tracker("simulating", total) },
 	}.Run(ctx)
 	if err != nil {
@@ -53,6 +55,7 @@ func (r *Result) calibrate(ctx context.Context) error {
 	}
 	r.Components.P, r.Components.PAdjusted, r.Components.Envelope = outcome.P, outcome.Adjusted, outcome.Envelope
 	r.Calibration = &Calibration{Replicates: replicates, Failed: outcome.Failed, Seed: a.settings.seed, Censoring: a.fitted.simulator.censoring}
+	r.Calibration.PLeading = calibrate.PValue(r.leading(), leading)
 	if outcome.Failed > 0 {
 		r.warn("failed-replicates", "%d of %d replicates failed and are left out of the p-values; the first: %v", outcome.Failed, replicates, outcome.Failure)
 	}
@@ -62,8 +65,17 @@ func (r *Result) calibrate(ctx context.Context) error {
 	return nil
 }
 
-// replicator returns a function that simulates, refits and measures, in space of its own.
-func (r *Result) replicator(ctx context.Context, draw simulate.Simulator) calibrate.Replicate {
+// leading returns the ranking measure's largest size in any direction.
+func (r *Result) leading() float64 {
+	if r.FirstOrder || len(r.Eigenvalues) == 0 {
+		return r.FIMax
+	}
+	return math.Abs(r.Eigenvalues[0])
+}
+
+// replicator returns a function that simulates, refits and measures, in space of its own. It notes in
+// leading what [Result.leading] would be, for each replicate that succeeds.
+func (r *Result) replicator(ctx context.Context, draw simulate.Simulator, leading []float64) calibrate.Replicate {
 	a := r.analysis
 	fitter, source := search.New(a.fitted.model), new(rand.PCG)
 	random, at, state := rand.New(source), influence.Point{Model: a.Model, Y: a.fitted.newResponse(), Use: likelihood.Replicates, Room: new(influence.Room)}, new(likelihood.State)
@@ -93,6 +105,16 @@ func (r *Result) replicator(ctx context.Context, draw simulate.Simulator) calibr
 		if predictor.FirstNotFinite(statistics) >= 0 {
 			return nil, errors.New("a measure is not finite")
 		}
+		if !math.IsNaN(leading[b]) { // the second pass
+			return statistics, nil
+		}
+		largest := kernel.Sum(statistics)
+		if !r.FirstOrder {
+			if largest, err = influence.LeadingEigenvalue(ctx, metric, derivatives); err != nil {
+				return nil, err
+			}
+		}
+		leading[b] = largest
 		return statistics, nil
 	}
 }

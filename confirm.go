@@ -63,11 +63,7 @@ func (r *Result) leadingUnits(k int) (units []int) {
 
 func (r *Result) without(ctx context.Context, fitter *search.Fitter, units ...int) Deletion {
 	a := r.analysis
-	var d Deletion
-	labels := a.perturbed.Units.Labels
-	for _, unit := range units {
-		d.IDs = append(d.IDs, labels.At(unit))
-	}
+	d := Deletion{IDs: labelsOf(units, a.perturbed.Units.Labels)}
 	e, err := fitter.Without(ctx, a.Y, a.Estimate, a.perturbed.Units.Without(units))
 	var value float64
 	if err == nil {
@@ -96,11 +92,10 @@ func (r *Result) without(ctx context.Context, fitter *search.Fitter, units ...in
 
 // flips words a change of sign, and of significance by Wald's test at 5%.
 func flips(p Parameter, estimate, se float64) (sentences []string) {
-	wald := func(estimate, se float64) float64 { return math.Erfc(math.Abs(estimate) / se / math.Sqrt2) }
 	if estimate*p.Estimate < 0 {
 		sentences = append(sentences, fmt.Sprintf("%s changes sign, from %.3g to %.3g", p.Name, p.Estimate, estimate))
 	}
-	switch before, after := wald(p.Estimate, p.SE), wald(estimate, se); {
+	switch before, after := waldP(p.Estimate, p.SE), waldP(estimate, se); {
 	case before <= significance && after > significance:
 		sentences = append(sentences, fmt.Sprintf("%s is no longer significant at 5%% (p goes from %.2g to %.2g)", p.Name, before, after))
 	case before > significance && after <= significance:

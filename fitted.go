@@ -31,6 +31,8 @@ type Fitted struct {
 	refitted bool
 	several  bool // the likelihood has other maxima
 
+	overturnings sync.Map // from overturnKey to Overturning
+
 	simulator struct {
 		sync.Mutex
 		draw      simulate.Simulator

@@ -29,6 +29,8 @@ type settings struct {
 	planned     []schemes.Scheme
 	confirm     int
 	calibrate   int
+	headline    bool
+	overturn    []string
 	seed        uint64
 	progress    func(stage string, done, total int)
 }

@@ -29,6 +29,10 @@ type Result struct {
 
 	Confirmation *Confirmation // set by the option [Confirm]
 	Calibration  *Calibration  // set by the option [Calibrate]
+	Overturnings []Overturning // set by the option [Overturn]
+	// Headline is the refit without the units that act together along the worst direction. The option [Headline] sets
+	// it, unless the ω are all shared or none has any influence.
+	Headline *Deletion
 
 	analysis *analysis
 }
@@ -195,7 +199,9 @@ type Calibration struct {
 	Replicates int // asked for
 	Failed     int // left out, as their fit or geometry failed
 	Seed       uint64
-	Censoring  string // how simulated responses were censored or left out; "" if they were not
+	// PLeading is one p-value for all components together: that of the leading eigenvalue or, where ∇f ≠ 0, of FIMax.
+	PLeading  float64
+	Censoring string // how simulated responses were censored or left out; "" if they were not
 }
 
 // Observations are the data behind a result, for plots. Each slice has an entry for each row used.

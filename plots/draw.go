@@ -32,7 +32,7 @@ func newFigure(c *chart.Chart, fonts *typecase) Figure {
 	p := plot.New()
 	// A program may have made LaTeX the default, which would interpret users' labels.
 	plain := lettering{text.Plain{Fonts: font.DefaultCache}, fonts, map[string]string{c.X.Label: c.X.StandIn, c.Y.Label: c.Y.StandIn}}
-	p.Title.Text, p.Title.Padding = c.Title, 6
+	p.Title.Text, p.Title.Padding = c.Heading(), 6
 	p.Title.TextStyle.Font, p.Title.TextStyle.Handler = sans(titleSize), plain
 	setAxis(&p.X, &c.X, plain)
 	setAxis(&p.Y, &c.Y, plain)
@@ -114,10 +114,18 @@ func drawLayer(canvas draw.Canvas, layer chart.Layer, points []vg.Point) {
 		canvas.StrokeLines(style, canvas.ClipLinesXY(points)...)
 		return
 	}
-	canvas.SetColor(layer.Color)
+	if layer.Mark == chart.Band {
+		canvas.FillPolygon(layer.Color, canvas.ClipPolygonXY(points))
+		return
+	}
+	canvas.SetLineStyle(draw.LineStyle{Color: layer.Color, Width: 0.8})
+	paint := canvas.Fill
+	if layer.Mark == chart.Rings || layer.Mark == chart.HollowDiamonds {
+		paint = canvas.Stroke
+	}
 	for _, at := range points {
 		if canvas.Contains(at) {
-			canvas.Fill(glyph(layer.Mark, at))
+			paint(glyph(layer.Mark, at))
 		}
 	}
 }
@@ -125,7 +133,7 @@ func drawLayer(canvas draw.Canvas, layer chart.Layer, points []vg.Point) {
 func glyph(mark chart.Mark, at vg.Point) vg.Path {
 	var path vg.Path
 	switch mark {
-	case chart.Diamonds, chart.SmallDiamonds:
+	case chart.Diamonds, chart.SmallDiamonds, chart.HollowDiamonds:
 		r := vg.Length(3.6)
 		if mark == chart.SmallDiamonds {
 			r = 2.5

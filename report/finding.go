@@ -2,8 +2,6 @@ package report
 
 import (
 	"fmt"
-	"math"
-	"slices"
 
 	"github.com/autoinfl/autoinfl"
 	"github.com/autoinfl/autoinfl/internal/output/present"
@@ -39,43 +37,4 @@ func findingSentence(r *autoinfl.Result) string {
 		chance = "could be chance"
 	}
 	return fmt.Sprintf("%s. That %s (adjusted p = %s).", text, chance, present.Number(c.PAdjusted[first], 2))
-}
-
-func largestShift(r *autoinfl.Result, refit []autoinfl.Deletion) string {
-	moving := mostShifted(&r.Fit, refit)
-	if len(moving) == 0 {
-		return ""
-	}
-	d, j := &refit[0], moving[0]
-	p := r.Fit.Parameters[j]
-	return fmt.Sprintf("%s, the estimate that moves most is %s: from %s to %s, or %s standard errors. ", without(r, d),
-		p.Name, present.Number(p.Estimate, 3), present.Number(d.Estimates[j], 3), present.Number(math.Abs(d.Shifts[j]), 2))
-}
-
-// refitFinding says what acting on the finding would change.
-func refitFinding(r *autoinfl.Result) string {
-	all := present.Deletions(r)
-	if len(all) == 0 {
-		return ""
-	}
-	refitted := slices.DeleteFunc(slices.Clone(all), func(d autoinfl.Deletion) bool { return d.Failure != "" })
-	text, described := "", -1
-	for k := range refitted { // the leader alone, and all together, where one may have masked another
-		if k == 0 || len(refitted[k].IDs) > 1 {
-			text, described = text+largestShift(r, refitted[k:k+1]), k
-		}
-	}
-	if k := slices.IndexFunc(refitted, func(d autoinfl.Deletion) bool { return len(d.Flips) > 0 }); k >= 0 {
-		lead := "In that refit, "
-		if k != described || text == "" {
-			lead = without(r, &refitted[k]) + ": "
-		}
-		text += lead + flipList(&refitted[k]) + " "
-	} else if len(refitted) > 0 {
-		text += "No refit changes a coefficient's sign or its 5% significance. "
-	}
-	if failed := len(all) - len(refitted); failed > 0 {
-		text += fmt.Sprintf("%s of %s failed.", present.Integer(failed), present.Count(len(all), "refit"))
-	}
-	return text
 }

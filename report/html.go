@@ -42,6 +42,11 @@ func HTML(w io.Writer, o Options, results ...*autoinfl.Result) error {
 	var p page
 	writeHead(&p, fit)
 	writeFinding(&p, results)
+	for _, o := range allOverturnings(results) {
+		if err := writeOverturning(&p, o); err != nil {
+			return fmt.Errorf("report: %w", err)
+		}
+	}
 	for _, r := range results {
 		// The schemes share the page's allowance of points.
 		charts, err := chart.Build(r, r.Observations(), min(chart.PointLimit, 3*chart.PointLimit/2/len(results)))
@@ -87,9 +92,16 @@ func writeHead(p *page, fit *autoinfl.Summary) {
 func writeFinding(p *page, results []*autoinfl.Result) {
 	p.markup(`<section id="finding">`)
 	for _, r := range results {
-		p.markup("<div><p><strong>%s</strong> %s</p>", safetext.Markup(standOutSentence(r)), safetext.Markup(findingSentence(r)))
-		p.paragraphs(slopeSentence(r), crowdSentence(r), refitFinding(r))
+		sentences := headline(r)
+		p.markup("<div><p><strong>%s</strong> %s</p>", safetext.Markup(sentences[0]), safetext.Markup(strings.TrimSpace(strings.Join(sentences[1:], " "))))
+		if len(tellingRefits(r)) > 0 {
+			p.paragraphs(findingSentence(r))
+		}
+		p.paragraphs(slopeSentence(r), crowdSentence(r))
 		p.markup("</div>")
+	}
+	for _, o := range allOverturnings(results) {
+		p.markup("<div><p>%s</p></div>", safetext.Markup(overturnSummary(&o)))
 	}
 	p.markup("</section>")
 	if warnings := allWarnings(results); len(warnings) > 0 {
@@ -106,9 +118,26 @@ func writeFinding(p *page, results []*autoinfl.Result) {
 	}
 }
 
+func writeOverturning(p *page, o autoinfl.Overturning) error {
+	charts, err := chart.Overturnings([]autoinfl.Overturning{o})
+	if err != nil {
+		return err
+	}
+	p.element("h2", overturnHeading(&o))
+	p.table(overturnTable(&o))
+	p.paragraphs(overturnSentences(&o)...)
+	p.markup(`<div class="plots">`)
+	for _, c := range charts {
+		p.plot(c)
+	}
+	p.markup("</div>")
+	return nil
+}
+
 func writeScheme(p *page, r *autoinfl.Result, charts []*chart.Chart) {
 	p.element("h2", "The "+r.Scheme+" perturbation")
-	p.paragraphs(strings.Join(verdictSentences(r), " "), strings.Join(directionSentences(r), " "), ruleSentence(r))
+	p.paragraphs(strings.Join(verdictSentences(r), " "), strings.Join(directionSentences(r), " "))
+	p.paragraphs(strings.TrimSpace(standOutSentence(r) + " " + ruleSentence(r)))
 	if r.Calibration != nil {
 		p.paragraphs(calibrationSentence(r))
 	}

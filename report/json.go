@@ -17,9 +17,9 @@ const schema = 1
 // JSON writes one object whose numbers read back exactly.
 //
 // The fit gives schema, model, family, success, n, clusters, loglik, theta, se, variance_parameters and
-// held_parameters and, where they apply, censored, missing_responses, penalty, smooths and integral.
+// held_parameters and, where they apply, censored, missing_responses, penalty, smooths, integral and overturn.
 // A scheme gives scheme, objective, geometry, warnings, first_order, fi_max,
-// eigenvalues, repeated_eigenvalue, unit, component_count, stand_outs, deletion, walk, calibration and
+// eigenvalues, repeated_eigenvalue, unit, component_count, stand_outs, headline, deletion, walk, calibration and
 // components, an object of equally long arrays. What a result lacks is left out, and the numbers of a
 // failed refit are null.
 //
@@ -35,6 +35,7 @@ func JSON(w io.Writer, o Options, results ...*autoinfl.Result) error {
 	e.object(func() {
 		e.key("schema").int(schema)
 		encodeFit(e, &results[0].Fit)
+		encodeOverturnings(e, allOverturnings(results))
 		if len(results) == 1 {
 			encodeScheme(e, results[0], o.Top)
 			return
@@ -135,6 +136,9 @@ func encodeScheme(e *encoder, r *autoinfl.Result, top int) {
 	e.key("unit").string(r.Components.Unit)
 	e.key("component_count").int(r.Components.Len())
 	e.key("stand_outs").object(func() { encodeStandOuts(e, r, top) })
+	if r.Headline != nil {
+		e.key("headline").object(func() { encodeJoint(e, &r.Fit, r.Headline) })
+	}
 	if c := r.Confirmation; c != nil {
 		e.key("deletion").object(func() { encodeDeletions(e, &r.Fit, c) })
 		if len(c.Walk) > 0 {
@@ -146,6 +150,7 @@ func encodeScheme(e *encoder, r *autoinfl.Result, top int) {
 			e.key("replicates").int(c.Replicates)
 			e.key("failed").int(c.Failed)
 			e.key("seed").text(strconv.FormatUint(c.Seed, 10))
+			e.key("p_leading").number(c.PLeading)
 			if c.Censoring != "" {
 				e.key("censoring").string(c.Censoring)
 			}
@@ -211,11 +216,13 @@ func encodeDeletions(e *encoder, fit *autoinfl.Summary, c *autoinfl.Confirmation
 	each(func(d *autoinfl.Deletion) { e.string(strings.Join(d.IDs, ",")) })
 	encodeRefits(e, fit, each)
 	if c.Joint != nil {
-		e.key("joint").object(func() {
-			e.key("id").strings(c.Joint.IDs)
-			encodeRefits(e, fit, func(value func(d *autoinfl.Deletion)) { value(c.Joint) })
-		})
+		e.key("joint").object(func() { encodeJoint(e, fit, c.Joint) })
 	}
+}
+
+func encodeJoint(e *encoder, fit *autoinfl.Summary, joint *autoinfl.Deletion) {
+	e.key("id").strings(joint.IDs)
+	encodeRefits(e, fit, func(value func(d *autoinfl.Deletion)) { value(joint) })
 }
 
 // encodeRefits writes the fields that the single deletions, as arrays, share with the joint one.

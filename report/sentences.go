@@ -50,6 +50,8 @@ func capital(s string) string {
 	return strings.ToUpper(s[:1]) + s[1:]
 }
 
+func uncapital(s string) string { return strings.ToLower(s[:1]) + s[1:] }
+
 func fullStop(s string) string { return strings.TrimSuffix(s, ".") + "." }
 
 // componentSeries names components, as in "rows 4 and 18".
@@ -213,7 +215,11 @@ func deletionHeading(r *autoinfl.Result) string {
 }
 
 func without(r *autoinfl.Result, d *autoinfl.Deletion) string {
-	return "Without " + deletedUnit(r) + agree(len(d.IDs), " ", "s ") + labelSeries(d.IDs)
+	return "Without " + unitSeries(deletedUnit(r), d.IDs)
+}
+
+func unitSeries(unit string, ids []string) string {
+	return unit + agree(len(ids), " ", "s ") + labelSeries(ids)
 }
 
 // deletionSentences gives the flips and the failures, or says that there are none.

@@ -14,6 +14,8 @@ func standOutSentence(r *autoinfl.Result) string {
 	switch n := len(indices); {
 	case undecided(r) != "":
 		return undecided(r)
+	case n == 0 && dissent(r) != "":
+		return dissent(r)
 	case n == 0 && r.Fit.Clusters == 1:
 		return "There is only one cluster, so it cannot be compared with others. Within it, no " + present.Noun(c) + " stands out."
 	case n == 0 && c.Len() == 1:

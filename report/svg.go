@@ -21,14 +21,17 @@ const (
 
 // markShapes gives each mark's class in the style sheet, and what its path draws at each point.
 var markShapes = map[chart.Mark]struct{ class, shape string }{
-	chart.Dots:          {"dots", "h0"},
-	chart.Diamonds:      {"diamonds", "m0-5l5 5-5 5-5-5z"},
-	chart.SmallDiamonds: {"diamonds", "m0-3.5l3.5 3.5-3.5 3.5-3.5-3.5z"},
-	chart.Dashes:        {"dashes", "m-3 0h6"},
-	chart.Stems:         {"hairline", ""},
-	chart.Hairline:      {"hairline", ""},
-	chart.Line:          {"line", ""},
-	chart.DashedLine:    {"dashed", ""},
+	chart.Dots:           {"dots", "h0"},
+	chart.Diamonds:       {"diamonds", "m0-5l5 5-5 5-5-5z"},
+	chart.SmallDiamonds:  {"diamonds", "m0-3.5l3.5 3.5-3.5 3.5-3.5-3.5z"},
+	chart.Rings:          {"hollow", "m-2.4 0a2.4 2.4 0 1 0 4.8 0a2.4 2.4 0 1 0-4.8 0"},
+	chart.HollowDiamonds: {"hollow", "m0-4.5l4.5 4.5-4.5 4.5-4.5-4.5z"},
+	chart.Band:           {"band", ""},
+	chart.Dashes:         {"dashes", "m-3 0h6"},
+	chart.Stems:          {"hairline", ""},
+	chart.Hairline:       {"hairline", ""},
+	chart.Line:           {"line", ""},
+	chart.DashedLine:     {"dashed", ""},
 }
 
 // svgPlot draws a chart as inline SVG.
@@ -52,7 +55,7 @@ func (p *page) plot(c *chart.Chart) {
 		TextHeight: svgTextHeight, TextWidth: svgTextWidth, X: c.X.Fraction, Y: c.Y.Fraction,
 	}}
 	p.markup(`<figure data-plot="%s">`, c.Name)
-	p.element("h3", c.Title)
+	p.element("h3", c.Heading())
 	p.markup(`<svg viewBox="0 0 %d %d" role="img" aria-label="%s">`, svgWidth, svgHeight,
 		safetext.Markup(c.Title+": "+c.Y.Label+" against "+c.X.Label))
 	s.axes()
@@ -102,7 +105,7 @@ func (s *svgPlot) layer(layer chart.Layer) {
 	var path strings.Builder
 	for i, p := range layer.Points {
 		command := 'M'
-		if layer.Mark.Joined() && i > 0 {
+		if (layer.Mark.Joined() || layer.Mark == chart.Band) && i > 0 {
 			command = 'L'
 		}
 		fmt.Fprintf(&path, "%c%.1f %.1f%s", command, s.x(p.X), s.y(p.Y), mark.shape)

@@ -18,14 +18,15 @@ const (
 	textModelWidth = 6 * lineWidth
 )
 
-// Text writes the four steps of the analysis within 100 columns: the fit, the verdict on the
-// perturbation, the most influential components, and which of them stand out. What refitting showed
+// Text writes the finding and then the four steps of the analysis, within 100 columns: the fit, the verdict
+// on the perturbation, the most influential components, and which of them stand out. What refitting showed
 // follows. Long lists are cut, and warnings are left for the caller to print.
 func Text(w io.Writer, o Options, results ...*autoinfl.Result) error {
 	if err := check(o, results); err != nil {
 		return err
 	}
 	var t terminal
+	printFinding(&t, results)
 	printFit(&t, &results[0].Fit)
 	for _, r := range results {
 		if len(results) > 1 {
@@ -35,6 +36,12 @@ func Text(w io.Writer, o Options, results ...*autoinfl.Result) error {
 		printMeasures(&t, r, cmp.Or(o.Top, textComponents))
 		printRefits(&t, r)
 	}
+	for _, o := range allOverturnings(results) {
+		t.heading(overturnHeading(&o))
+		t.table(overturnTable(&o))
+		t.gap()
+		t.paragraphs(overturnSentences(&o)...)
+	}
 	// The comparison comes last, so that it is what stays on the screen.
 	if len(results) > 1 {
 		t.heading("Schemes side by side (* stands out)")
@@ -42,6 +49,21 @@ func Text(w io.Writer, o Options, results ...*autoinfl.Result) error {
 	}
 	_, err := io.WriteString(w, t.String())
 	return err
+}
+
+func printFinding(t *terminal, results []*autoinfl.Result) {
+	t.heading("Finding")
+	for _, r := range results {
+		sentences := headline(r)
+		if len(results) > 1 {
+			sentences[0] = safetext.Shorten(r.Scheme, cellWidth) + ": " + sentences[0]
+		}
+		t.paragraphs(sentences[0], strings.Join(sentences[1:], " "))
+		t.gap()
+	}
+	for _, o := range allOverturnings(results) {
+		t.paragraphs(overturnSummary(&o))
+	}
 }
 
 func printFit(t *terminal, fit *autoinfl.Summary) {

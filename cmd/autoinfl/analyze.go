@@ -28,6 +28,9 @@ type analyzeFlags struct {
 
 var writers = []named[func(io.Writer, report.Options, ...*autoinfl.Result) error]{{"table", report.Text}, {"json", report.JSON}, {"csv", report.CSV}}
 
+// headlineRows is the most rows for which the refit behind the headline is made unasked.
+const headlineRows = 50_000
+
 var plotFormats = []string{"svg", "png", "pdf"}
 
 func analyzeCommand(args []string) *cobra.Command {
@@ -130,10 +133,14 @@ func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 	if err != nil {
 		return explained(err)
 	}
+	options := []autoinfl.Option{autoinfl.Objective(objective)}
+	if f.html != "" || f.format != "csv" && fitted.Summary().Rows <= headlineRows {
+		options = append(options, autoinfl.Headline())
+	}
 	list, ofFlags := asked.Schemes, asked.Warnings
 	results := make([]*autoinfl.Result, len(list))
 	for i, scheme := range list {
-		if results[i], err = fitted.Analyze(ctx, scheme, autoinfl.Objective(objective)); err != nil {
+		if results[i], err = fitted.Analyze(ctx, scheme, options...); err != nil {
 			if len(list) > 1 && !strings.Contains(err.Error(), scheme.Name) {
 				err = fmt.Errorf("%s: %w", scheme.Name, err)
 			}

@@ -47,7 +47,7 @@ func jsonFields(path string, value any) (lines []string) {
 	switch v := value.(type) {
 	case map[string]any:
 		for key, entry := range v {
-			if slices.Contains([]string{".theta", ".se", ".shifts", ".success"}, filepath.Ext(path)) {
+			if slices.Contains([]string{".theta", ".se", ".shifts", ".success", ".overturn"}, filepath.Ext(path)) {
 				key = "NAME"
 			}
 			lines = append(lines, jsonFields(path+"."+key, entry)...)
@@ -74,6 +74,9 @@ func rareFields(t *testing.T) (lines []string) {
 	jointFailed.Confirmation.Joint.Failure = "separation"
 	jointFlipped.Confirmation.Joint.Flips = []string{"dose changes sign"}
 	jointFlipped.Fit.Censored = false
+	jointFailed.Headline = jointFailed.Confirmation.Joint
+	swapped := &jointFlipped.Overturnings[0]
+	swapped.Sign, swapped.Significance = swapped.Significance, swapped.Sign
 	all := []*autoinfl.Result{jointFailed, jointFlipped, resulttest.Singular(15)}
 	for _, r := range all {
 		for _, results := range [][]*autoinfl.Result{{r}, {r, r}} {

@@ -16,7 +16,7 @@ var analyzeSections = []named[string]{
 	{"The rows", "subset weights frequencies levels"},
 	{"The perturbation", "scheme unit target columns degree k0 without rescale design"},
 	{"The objective", "objective params information"},
-	{"Refits and p-values", "confirm calibrate seed"},
+	{"Refits and p-values", "overturn confirm calibrate seed"},
 	{"Output", "id top format output html plots plot-format"},
 	{"Clusters with a covariance of your own", "cluster time var cor mean"},
 	{"A density of your own", "logpdf response support omega shared-omega predictor logsurvival logcdf latent latent-logpdf integrate-missing"},

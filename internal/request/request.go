@@ -25,7 +25,7 @@ type Flags struct {
 	modelFlags
 	schemeFlags
 	id, weights, frequencies, subset, penalty string
-	levels, supply                            []string
+	levels, supply, overturn                  []string
 	confirm, calibrate                        int
 
 	command *cobra.Command
@@ -42,6 +42,7 @@ func Add(command *cobra.Command) *Flags {
 	flags.StringArrayVar(&f.levels, "levels", nil, "make a column a factor with these levels in order, as `COLUMN=A,B,C`")
 	flags.StringVar(&f.penalty, "penalty", "", "an `EXPRESSION` in the parameters to subtract from the log-likelihood")
 	flags.StringArrayVar(&f.supply, "estimate", nil, "an estimate made elsewhere, as `NAME=VALUE`; give all, and nothing is fitted")
+	flags.StringArrayVar(&f.overturn, "overturn", nil, "find the fewest units whose removal changes the sign or significance of a parameter or an expression `NAME`")
 	flags.IntVar(&f.confirm, "confirm", 0, "refit without each of the `K` most influential units, and along the worst direction")
 	flags.IntVar(&f.calibrate, "calibrate", 0, "simulate `B` responses to give each component a p-value")
 	flags.StringVar(&f.id, "id", "", "a `COLUMN` that labels the rows")
@@ -105,7 +106,7 @@ func (f *Flags) options() ([]autoinfl.Option, error) {
 	}
 	options := []autoinfl.Option{
 		autoinfl.ID(f.id), autoinfl.Weights(f.weights), autoinfl.Frequencies(f.frequencies), autoinfl.Subset(f.subset), autoinfl.Unit(f.unit),
-		autoinfl.Integrate(f.Integration()), autoinfl.Confirm(f.confirm), autoinfl.Calibrate(f.calibrate, f.seed),
+		autoinfl.Integrate(f.Integration()), autoinfl.Confirm(f.confirm), autoinfl.Overturn(f.overturn...), autoinfl.Calibrate(f.calibrate, f.seed),
 	}
 	if f.noGeometry {
 		options = append(options, autoinfl.NoGeometry())

@@ -137,3 +137,17 @@ func (o *Outcome) finish(s Study, scale, maxima []float64) {
 		kernel.MulScalar(o.Envelope, scale, maxima[len(maxima)-rank])
 	}
 }
+
+// PValue returns that of one statistic, given its replicates. Those that are NaN have failed.
+func PValue(observed float64, replicates []float64) float64 {
+	asLarge, count := 1.0, 1.0
+	for _, value := range replicates {
+		if !math.IsNaN(value) {
+			count++
+		}
+		if value >= tie*observed {
+			asLarge++
+		}
+	}
+	return asLarge / count
+}

@@ -29,14 +29,19 @@ func Build(r *autoinfl.Result, seen autoinfl.Observations, limit int) ([]*Chart,
 	var charts []*Chart
 	for _, plot := range []func() (*Chart, error){
 		b.rankingIndex, b.secondOrderIndex, b.directionIndex, b.curvatureAgainstSI, b.metric,
-		b.eigenvalues, b.responseCurves, b.influenceCurves, b.refitCurve,
+		b.influenceAgainstTime, b.influenceAgainstSize, b.eigenvalues, b.responseCurves, b.influenceCurves, b.refitCurve,
 	} {
 		c, err := plot()
-		if err == nil && c != nil {
-			err = c.fitAxes()
+		if err != nil {
+			return nil, err
+		}
+		if c != nil {
 			charts = append(charts, c)
 		}
-		if err != nil {
+	}
+	charts = append(charts, b.smooths()...)
+	for _, c := range charts {
+		if err := c.fitAxes(); err != nil {
 			return nil, err
 		}
 	}
@@ -149,14 +154,28 @@ func (b *builder) addComponents(c *Chart, kept []int, x, y []float64) {
 		marked = func(i int) bool { return slices.Contains(many[:crowd], i) }
 		c.Caption += fmt.Sprintf(" Only the first %d stand-outs are marked.", crowd)
 	}
-	var ordinary, standOuts []Point
-	add := func(i int, label string) {
-		p := Point{X: x[i], Y: y[i], Label: label, StandIn: numbered(i), Note: note(b.fullName(i), c.Y.Label, y[i])}
+	layers, standOuts := map[Mark][]Point{}, 0
+	for _, i := range kept {
 		if marked(i) {
-			standOuts = append(standOuts, p)
-		} else {
-			ordinary = append(ordinary, p)
+			standOuts++
 		}
+	}
+	add := func(i int, label string) {
+		mark := Dots
+		switch {
+		case b.unseen(i) && marked(i):
+			mark = HollowDiamonds
+		case b.unseen(i):
+			mark = Rings
+		case marked(i) && standOuts > crowd && label == "": // full-size diamonds would bury the rest
+			mark = SmallDiamonds
+		case marked(i):
+			mark = Diamonds
+		}
+		if b.unseen(i) {
+			c.Key = b.unseenKey()
+		}
+		layers[mark] = append(layers[mark], Point{X: x[i], Y: y[i], Label: label, StandIn: numbered(i), Note: note(b.fullName(i), c.Y.Label, y[i])})
 	}
 	// The labelled come first, as the first label has the best choice of place.
 	for _, i := range b.named {
@@ -169,12 +188,12 @@ func (b *builder) addComponents(c *Chart, kept []int, x, y []float64) {
 			add(i, "")
 		}
 	}
-	c.add(Dots, blue, ordinary)
-	if len(standOuts) > crowd { // full-size diamonds would bury the rest
-		c.add(SmallDiamonds, vermillion, standOuts[labelled:])
-		standOuts = standOuts[:labelled]
+	for _, mark := range []Mark{Dots, Rings} {
+		c.add(mark, blue, layers[mark])
 	}
-	c.add(Diamonds, vermillion, standOuts)
+	for _, mark := range []Mark{SmallDiamonds, HollowDiamonds, Diamonds} {
+		c.add(mark, vermillion, layers[mark])
+	}
 }
 
 func (b *builder) scatter(c *Chart, x, y []float64) (*Chart, error) {

@@ -3,13 +3,17 @@
 // all its coordinates are finite and lie within their axes.
 package chart
 
-import "image/color"
+import (
+	"image/color"
+	"slices"
+)
 
 // Chart is one plot.
 type Chart struct {
 	Name    string // a file stem
 	Title   string
 	Caption string // how to read it
+	Key     string // what a figure without its caption must still say; may be empty
 	X, Y    Axis
 	Layers  []Layer // from back to front
 }
@@ -29,6 +33,9 @@ const (
 	Dots Mark = iota
 	Diamonds
 	SmallDiamonds
+	Rings // hollow dots
+	HollowDiamonds
+	Band   // the inside of a polygon
 	Dashes // a short level stroke at each point
 	Stems  // a stroke from zero to each point
 	Hairline
@@ -55,6 +62,7 @@ var (
 	purple     = color.RGBA{0xcc, 0x79, 0xa7, 0xff}
 	black      = color.RGBA{0x22, 0x22, 0x22, 0xff}
 	grey       = color.RGBA{0x70, 0x70, 0x70, 0xff}
+	paleBlue   = color.RGBA{0xd4, 0xe7, 0xf3, 0xff}
 	paleGrey   = color.RGBA{0xc4, 0xc8, 0xcc, 0xff}
 )
 
@@ -62,4 +70,19 @@ func (c *Chart) add(mark Mark, shade color.RGBA, points []Point) {
 	if len(points) > 0 {
 		c.Layers = append(c.Layers, Layer{mark, shade, points})
 	}
+}
+
+// addBand shades the area between two curves.
+func (c *Chart) addBand(lower, upper []Point) {
+	back := slices.Clone(upper)
+	slices.Reverse(back)
+	c.add(Band, paleBlue, slices.Concat(lower, back))
+}
+
+// Heading returns the title with any key.
+func (c *Chart) Heading() string {
+	if c.Key == "" {
+		return c.Title
+	}
+	return c.Title + " (" + c.Key + ")"
 }

@@ -93,7 +93,7 @@ func (f Frame) marker(p Point) box {
 func (c *Chart) obstacles(f Frame) []obstacle {
 	var all []obstacle
 	for _, layer := range c.Layers {
-		if layer.Mark == Hairline {
+		if layer.Mark == Hairline || layer.Mark == Band {
 			continue
 		}
 		for i, p := range layer.Points {
@@ -102,7 +102,7 @@ func (c *Chart) obstacles(f Frame) []obstacle {
 				foot := f.marker(Point{X: p.X}).y
 				here = obstacle{box{x: here.x, y: (here.y + foot) / 2, halfHeight: math.Abs(here.y-foot) / 2}, lineCost}
 			}
-			if layer.Mark == Diamonds || p.Label != "" {
+			if layer.Mark == Diamonds || layer.Mark == HollowDiamonds || p.Label != "" {
 				here.cost = prominentCost
 			} else if layer.Mark == SmallDiamonds { // they have the label's colour, and would spoil its digits
 				here.cost = tooCostly / 2

@@ -48,12 +48,16 @@ func Check(r *autoinfl.Result) error {
 		}
 	}
 	q := len(r.Fit.Parameters)
-	for _, d := range Deletions(r) {
+	refits := Deletions(r)
+	if r.Headline != nil {
+		refits = append(refits, *r.Headline)
+	}
+	for _, d := range refits {
 		if d.Failure == "" && (len(d.Estimates) != q || len(d.Shifts) != q) {
 			return fmt.Errorf("a deletion has %d estimates and %d shifts for %d parameters", len(d.Estimates), len(d.Shifts), q)
 		}
 	}
-	return nil
+	return checkOverturnings(r.Overturnings)
 }
 
 // Deletions returns the single deletions of r and then the joint one.

@@ -112,7 +112,7 @@ func Full() *autoinfl.Result {
 		c.Envelope = append(c.Envelope, r.StandOuts.Threshold*(1.1+float64(i%3)/20))
 	}
 	r.StandOuts.Measure, r.StandOuts.Rule, r.StandOuts.Threshold = "FI", "an adjusted p-value of at most 0.05", 0.05
-	r.Calibration = &autoinfl.Calibration{Replicates: 199, Failed: 2, Seed: 7, Censoring: "each row is censored at its own limit"}
+	r.Calibration = &autoinfl.Calibration{Replicates: 199, Failed: 2, Seed: 7, PLeading: 0.015, Censoring: "each row is censored at its own limit"}
 	r.Confirmation = &autoinfl.Confirmation{
 		Deletions: []autoinfl.Deletion{
 			{IDs: []string{"6"}, LD: 2.5, Estimates: []float64{-43.7, 0.2, 5.3, 0}, Shifts: []float64{-0.35, -4.25, -1.22, 0},
@@ -128,6 +128,14 @@ func Full() *autoinfl.Result {
 		},
 		Reach: 0.5,
 	}
+	r.Headline = new(r.Confirmation.Deletions[0])
+	whole := autoinfl.Removal{Estimate: 0.7156402, SE: 0.1213367, P: 3.7e-9}
+	path := []autoinfl.Removal{whole, {Count: 1, Estimate: 0.5, SE: 0.125, P: 6.3e-5}, {Count: 2, Estimate: 0.25, SE: 0.15, P: 0.096}}
+	r.Overturnings = []autoinfl.Overturning{{
+		Name: "dose", Unit: "cluster", Units: 3, Whole: whole,
+		Significance: autoinfl.Reversal{IDs: []string{"a", "c"}, Path: path, RuledOut: 1},
+		Sign:         autoinfl.Reversal{Path: path, RuledOut: 2, Unfit: []string{"a", "b"}, Failure: "separation"},
+	}}
 	return r
 }
 
@@ -140,6 +148,8 @@ func Named(text string) *autoinfl.Result {
 	r.Components.ID, r.Components.Omega, r.Components.Cluster = Cycle{text}, Cycle{text + "2"}, Cycle{text}
 	d := r.Confirmation.Deletions
 	d[0].IDs[0], d[0].Flips[0] = text, text
+	o := &r.Overturnings[0]
+	o.Name, o.Significance.IDs[0], o.Sign.Unfit[0], o.Sign.Failure = text, text, text, "failed at "+text
 	d[1].Failure, r.Confirmation.Walk[0].Failure = "failed at "+text, "failed at "+text
 	return r
 }
@@ -158,6 +168,7 @@ func Awkward() map[string]*autoinfl.Result {
 		return r
 	}
 	failed := Full()
+	failed.Headline = nil
 	failed.Confirmation = &autoinfl.Confirmation{
 		Deletions: []autoinfl.Deletion{{IDs: []string{"a"}, Failure: "separation"}},
 		Walk:      []autoinfl.Step{{Distance: 1, Predicted: 1, Failure: "separation"}},

@@ -1,0 +1,94 @@
+package autoinfl
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/autoinfl/autoinfl/internal/fit/search"
+	"github.com/autoinfl/autoinfl/internal/numeric/rank"
+)
+
+// Headline refits without the units that act together along the worst direction, so that a report can open
+// with the estimates that they move. It costs one or two refits. [Confirm] implies it.
+func Headline() Option { return func(s *settings) { s.headline = true } }
+
+// ensemble is a set of units that push the fit the same way.
+type ensemble struct {
+	units []int
+	gap   float64 // between its last entry and the next, times the root of its size
+}
+
+// findHeadline tries the units at both ends of the direction, as outliers and the good rows that they
+// swamp push opposite ways, and keeps those whose deletion displaces the likelihood more.
+func (r *Result) findHeadline(ctx context.Context) error {
+	a := r.analysis
+	if !a.settings.headline && a.settings.confirm == 0 || len(a.perturbed.Local) == 0 || a.perturbed.Units.Count < 2 || len(r.Fit.Parameters) == 0 {
+		return nil
+	}
+	pushes := r.pushes()
+	first, second := leadingEnsemble(pushes, 1), leadingEnsemble(pushes, -1)
+	if second.gap > first.gap {
+		first, second = second, first
+	}
+	if first.units == nil {
+		return nil
+	}
+	fitter := search.New(a.fitted.model)
+	r.Headline = new(r.without(ctx, fitter, first.units...))
+	if second.gap > first.gap/3 && r.Headline.Failure == "" {
+		if other := r.without(ctx, fitter, second.units...); other.LD > r.Headline.LD {
+			r.Headline = &other
+		}
+	}
+	return ctx.Err()
+}
+
+// pushes returns each unit's largest entry in the worst direction. Where there is no one such direction,
+// the root of the ranking measure stands in.
+func (r *Result) pushes() []float64 {
+	c, p := &r.Components, r.analysis.perturbed
+	pushes, influence := make([]float64, p.Units.Count), r.Influence()
+	for i := range len(p.Local) * p.Units.Count {
+		push := math.Sqrt(math.Abs(influence[i]))
+		switch {
+		case r.FirstOrder && c.FI == nil:
+			push = c.Grad[i]
+		case r.FirstOrder:
+			push = math.Copysign(push, c.Grad[i])
+		case c.HMax != nil && !r.RepeatedEigenvalue:
+			push = c.HMax[i]
+		}
+		if unit, _ := p.Owner(i); math.Abs(push) > math.Abs(pushes[unit]) {
+			pushes[unit] = push
+		}
+	}
+	return pushes
+}
+
+// leadingEnsemble cuts the entries on one side of zero at their clearest gap. It takes at most a quarter
+// of the units, and none whose entry is below a third of the largest.
+func leadingEnsemble(pushes []float64, side float64) (best ensemble) {
+	sizes := make([]float64, len(pushes))
+	for unit, push := range pushes {
+		sizes[unit] = max(side*push, 0)
+	}
+	bar, next := slices.Max(sizes)/3, 0.0
+	for _, size := range sizes {
+		if size <= bar {
+			next = max(next, size)
+		}
+	}
+	order := rank.Above(sizes, bar)
+	for k := 1; k <= min(len(order), max(1, len(pushes)/4)); k++ {
+		following := next
+		if k < len(order) {
+			following = sizes[order[k]]
+		}
+		if gap := (sizes[order[k-1]] - following) * math.Sqrt(float64(k)); gap > best.gap || k == 1 {
+			best = ensemble{order[:k], gap}
+		}
+	}
+	slices.Sort(best.units)
+	return best
+}

@@ -1,0 +1,24 @@
+package influence
+
+import (
+	"context"
+	"math"
+)
+
+// LeadingEigenvalue returns the largest |SI| in any direction.
+func LeadingEigenvalue(ctx context.Context, m *Metric, d *Derivatives) (float64, error) {
+	var whitened []float64
+	if d.Gradient != nil {
+		whitened = m.whiten(d.Gradient)
+	}
+	relative := m.relative(d.covariant(m, whitened))
+	var gram []float64
+	if relative.LowRank() && relative.Factor != nil {
+		gram = relative.Factor.Gram(nil)
+	}
+	pairs, err := relative.Leading(ctx, gram, 1)
+	if err != nil || len(pairs.Values) == 0 {
+		return 0, err
+	}
+	return math.Abs(pairs.Values[0]), nil
+}
