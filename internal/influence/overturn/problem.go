@@ -61,7 +61,7 @@ func (p *Problem) setWeights(weighted *perturb.Perturbed) (err error) {
 // Work is in rough nanoseconds of one core, as judged from the size of the problem.
 const (
 	stageWork   = 3e8 // for one stage of the search towards one goal
-	proofWork   = 5e9 // for refitting without every smaller set
+	proofWork   = 1e9 // for refitting without every smaller set
 	failureCost = 8   // a fit that fails takes about as long as this many more
 )
 
