@@ -71,6 +71,12 @@ func newQuadrature(f *integrand, d shape, support model.Support) *quadrature {
 }
 
 func (q *quadrature) locate(key []float64) error {
+	q.mark(key)
+	return q.locator.find(q.marks, q.top)
+}
+
+// mark sets the keys, the largest count and the landmarks.
+func (q *quadrature) mark(key []float64) {
 	for _, runner := range [...]*tape.Runner{q.logs, q.values, q.points} {
 		runner.SetScalars(key)
 	}
@@ -87,15 +93,20 @@ func (q *quadrature) locate(key []float64) error {
 		}
 	}
 	slices.Sort(q.marks)
-	return q.locator.find(q.marks, q.top)
 }
 
 func (q *quadrature) moments(ctx context.Context, key, moments []float64) (accuracy, error) {
 	q.ctx = ctx
-	if err := q.locate(key); err != nil {
+	q.mark(key)
+	q.panels, q.handover = q.panels[:0], 0
+	if q.locator.counts && q.top >= 0 && q.top < 5*panelNodes { // all are summed sooner than their peak is found
+		q.coverCounts(0, q.top)
+		err := q.assess(moments)
+		return q.accuracy, err
+	}
+	if err := q.locator.find(q.marks, q.top); err != nil {
 		return accuracy{}, err
 	}
-	q.panels, q.handover = q.panels[:0], 0
 	if q.locator.counts {
 		return q.sum(moments)
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/limit"
 	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
 	"github.com/autoinfl/autoinfl/internal/numeric/chebyshev"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/internal/numeric/parallel"
 	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
 )
@@ -124,6 +125,9 @@ func (l *law) Geometry(ctx context.Context, at *likelihood.State, use likelihood
 		copy(field.G.Data, g)
 		copy(field.T.Data, t)
 		copy(field.E.Data, e)
+	}
+	if kernel.MaxAbs(field.E.Data) == 0 {
+		field.E.Data = nil // as with a canonical link; a cluster's block is large
 	}
 	if l.kinked {
 		field.Information = 0 // ∂²u has a spike at the kink that no rule sees

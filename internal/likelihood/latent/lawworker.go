@@ -198,8 +198,8 @@ func (w *lawWorker) add(unit, row int, x tensors, times float64) {
 			unitG[i*dim+j] += times * g[a*d+b]
 			for c, k := range w.index {
 				unitT[(i*dim+j)*dim+k] += times * t[(a*d+b)*d+c]
-				if w.curved {
-					unitE[(i*dim+j)*dim+k] += times * e[(a*d+b)*d+c]
+				if value := e[(a*d+b)*d+c]; w.curved && value != 0 { // untouched pages cost nothing
+					unitE[(i*dim+j)*dim+k] += times * value
 				}
 			}
 		}

@@ -10,7 +10,7 @@ import (
 
 // Newton's decrement at which a search ends. A rule hardly feels where exactly it is centred.
 const (
-	nearMode = 1e-4
+	nearMode = 1e-3
 	atMode   = 1e-14
 )
 
