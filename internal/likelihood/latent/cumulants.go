@@ -9,6 +9,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/internal/numeric/tall"
 	"github.com/autoinfl/autoinfl/internal/predictor"
+	"github.com/autoinfl/autoinfl/internal/symbolic/tape"
 )
 
 // cumulants takes one unit's derivatives from its posterior. They are in slots: the parameters that the
@@ -78,14 +79,26 @@ func (c *cumulants) take(unit int, weight float64) bool {
 	q := c.q
 	for level := q.start(unit); ; level++ {
 		last := level == q.ladder.top() || q.ladder[level+1].nodes > mostNodes
-		c.value = q.at(unit, level, c.sheets)
+		// Most nodes of a large rule carry nothing, which the log-density alone shows.
+		large := q.ladder[level].nodes > tape.Batch
+		if large {
+			c.value = q.at(unit, level, q.heights)
+		} else {
+			c.value = q.at(unit, level, c.sheets)
+		}
 		if !dense.Finite(c.value) {
 			return false
 		}
 		if !last && q.roughness(nil) > roughPosterior {
 			continue
 		}
-		c.differentiate(unit, weight)
+		if large {
+			q.thin()
+		}
+		if large && c.averaging {
+			q.weigh(c.sheets)
+		}
+		c.differentiate(unit, weight, !large || c.averaging)
 		if last || c.roughness(c.scores[len(c.params):]...) <= roughScore && (!c.averaging || c.roughness(q.t) <= roughAveraged) {
 			return true
 		}
@@ -102,7 +115,8 @@ func (c *cumulants) roughness(functions ...[]float64) float64 {
 	return roughness / math.Sqrt(variance)
 }
 
-func (c *cumulants) differentiate(unit int, weight float64) {
+// differentiate takes the derivatives at the nodes. If the sheets were weighed, each holds its last block.
+func (c *cumulants) differentiate(unit int, weight float64, weighed bool) {
 	q := c.q
 	c.dead = c.dead[:0]
 	for k, share := range q.p {
@@ -120,7 +134,7 @@ func (c *cumulants) differentiate(unit int, weight float64) {
 		start, end := q.rowsOf(which, unit)
 		for lo, block := start, q.blockRows(s); lo < end && len(s.log.first) > 0; lo += block {
 			hi := min(lo+block, end)
-			if end-start > block {
+			if !weighed || end-start > block {
 				s.evaluate(lo, hi, q.z, q.n)
 			}
 			for i := 0; len(c.dead) > 0 && i < len(s.out); i++ {

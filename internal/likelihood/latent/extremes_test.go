@@ -49,6 +49,39 @@ func TestAwkwardPosteriors(t *testing.T) {
 	}
 }
 
+// Latents that each meet one row make the integral a product of integrals in one dimension.
+func TestSeveralLatentsAgainstOneAtATime(t *testing.T) {
+	student := func(z string) string { return "-2*log1p(" + z + "^2/3)" }
+	normalPrior := func(z string) string { return "-" + z + "^2/2" }
+	for _, c := range []struct {
+		dim       int
+		prior     func(z string) string
+		method    string
+		tolerance float64
+	}{
+		{2, student, "adaptive trapezoidal", 1e-7},
+		{3, normalPrior, "adaptive Gauss–Hermite", 1e-8},
+		{6, normalPrior, "adaptive sparse Gauss–Hermite", 1e-6},
+	} {
+		columns, prior, effect := conformance.Columns{"x": data["x"][:c.dim]}, "0", "0"
+		for a := range c.dim {
+			z := "z" + strconv.Itoa(a)
+			columns["row"] = append(columns["row"], float64(a))
+			prior, effect = prior+" + "+c.prior(z), effect+" + (row == "+strconv.Itoa(a)+")*"+z
+		}
+		each := example{dim: 1, ungrouped: true, prior: c.prior("z0"), seen: logit("b0*x + b1*z0"), theta: []float64{0.5, 0.6}, y: [][]float64{binary[:c.dim]}}
+		all := example{dim: c.dim, prior: prior, seen: logit("b0*x + b1*(" + effect + ")"), theta: each.theta, y: each.y}
+		apart, _ := refined(t, each.spec(columns, nil), each.state())
+		together, integral := refined(t, all.spec(columns, grouping(0, c.dim)), all.state())
+		want := must(expand(t, apart, likelihood.Request{Theta: true}, each.state()))(t)
+		got := must(expand(t, together, likelihood.Request{Theta: true}, all.state()))(t)
+		assert.Equal(t, c.method, integral.Method)
+		assert.InDelta(t, want.Value, got.Value, 3*integral.Error+1e-11, "%+v", integral)
+		assert.Less(t, integral.Error, c.tolerance)
+		assert.InDeltaSlice(t, want.ThetaTheta, got.ThetaTheta, 100*c.tolerance)
+	}
+}
+
 func TestUnseenResponsesFarOut(t *testing.T) {
 	logTail := func(x float64) float64 { return special.LogNormCDF(0, -x) }
 	cauchy := "-log1p((y0 - b0)^2) - log(pi)"

@@ -76,6 +76,8 @@ type posterior struct {
 	z         [][]float64
 	logWeight []float64
 	p         []float64 // each node's share of the mass
+	thinned   grid
+	kept      []int
 	roots     []float64
 	t         []float64 // the averaged function, if the sheets have one
 }
@@ -185,6 +187,40 @@ func (q *posterior) weigh(sheets []*sheet) float64 {
 	return normalise(q.p, q.grid.signs)
 }
 
+// thin drops the nodes whose shares no derivative could make count. Of the grid it keeps what is needed
+// once the nodes are laid.
+func (q *posterior) thin() {
+	const least = 1e-18
+	if q.grid == nil {
+		return
+	}
+	q.kept = q.kept[:0]
+	for k, share := range q.p {
+		if math.Abs(share) > least {
+			q.kept = append(q.kept, k)
+		}
+	}
+	pick := func(into, from []float64) []float64 {
+		into = sized(into, len(q.kept))
+		for i, k := range q.kept {
+			into[i] = from[k]
+		}
+		return into
+	}
+	q.n, q.p, q.logWeight = len(q.kept), pick(q.p, q.p), pick(q.logWeight, q.logWeight)
+	for a, z := range q.z {
+		q.z[a] = pick(z, z)
+	}
+	q.thinned.probes = resized(q.thinned.probes, len(q.grid.probes), 0)
+	for i, probe := range q.grid.probes {
+		q.thinned.probes[i] = pick(q.thinned.probes[i], probe)
+	}
+	if q.grid.signs != nil { // a ladder's grids all have signs, or none has
+		q.thinned.signs = pick(q.thinned.signs, q.grid.signs)
+	}
+	q.grid = &q.thinned
+}
+
 // at is place and weigh together. It returns NaN if there is no rule.
 func (q *posterior) at(unit, level int, sheets []*sheet) float64 {
 	if !q.place(unit, q.ladder[level], q.modes.of(unit).root) {
@@ -196,7 +232,7 @@ func (q *posterior) at(unit, level int, sheets []*sheet) float64 {
 // roughness returns the largest of the last Hermite coefficients of the posterior's square root, times a
 // function if one is given. The rule's error lies between its power 1.3 and its square.
 func (q *posterior) roughness(times []float64) float64 {
-	if q.grid == nil || q.grid.probes == nil {
+	if q.grid == nil || len(q.grid.probes) == 0 {
 		return 0
 	}
 	q.roots = sized(q.roots, q.n)
