@@ -15,6 +15,9 @@ func GammaInc(n int, a, x float64) float64 {
 		return derivativeOfOne(n)
 	}
 	cut := logRatio(x, a, x-a)
+	if moderate(n, a) {
+		return gammaByFraction(n, a, x, cut)
+	}
 	return gammaLaw(a).cdfDerivative(n, 0, cut)
 }
 
@@ -36,6 +39,9 @@ func BetaInc(n, m int, a, b, x float64) float64 {
 	cut := logRatio(x*b, (1-x)*a, math.FMA(x, sum, -a)+x*lost)
 	if x*b < smallestNormal {
 		cut = Log(x) - math.Log1p(-x) + logRatio(b, a, b-a)
+	}
+	if moderate(n+m, a) && moderate(n+m, b) {
+		return betaByFraction(n, m, a, b, x, cut)
 	}
 	return betaLaw(a, b).cdfDerivative(n, m, cut)
 }

@@ -115,6 +115,7 @@ func bell(f func(float64) float64, height, rate float64) Analytic {
 	return Analytic{series, func(x float64) float64 { return 4 / (2 + rate*math.Abs(x)) }}
 }
 
+// logSeries has c[k] = −(−unit/x)ᵏ/k.
 func logSeries(x, unit float64, c terms) terms {
 	c[0] = Log(x)
 	term := -1.0
@@ -128,6 +129,7 @@ func logSeries(x, unit float64, c terms) terms {
 	return c
 }
 
+// lgammaSeries has c[k] = ψ⁽ᵏ⁻¹⁾(x)·unitᵏ/k!.
 func lgammaSeries(x, unit float64, c terms) terms {
 	c[0] = Lgamma(x)
 	weight := 1.0
@@ -145,6 +147,7 @@ var logistic = riccati(Logistic, func(x float64) float64 { return Logistic(x) * 
 
 func logisticRadius(x float64) float64 { return min(math.Hypot(x, math.Pi), 4) }
 
+// softplusSeries integrates the series of the logistic function.
 func softplusSeries(x, unit float64, c terms) terms {
 	logistic.series(x, unit, c)
 	for k := len(c) - 1; k > 0; k-- {

@@ -49,7 +49,7 @@ func polygammaStep(n int, x, h float64) float64 {
 	if !(math.Abs(h)*float64(n+1) < x/100) {
 		return Polygamma(n, x+h) - Polygamma(n, x)
 	}
-	middle, reach := x+h/2, h/2*math.Sqrt(0.6)
-	sides := Polygamma(n+1, middle-reach) + Polygamma(n+1, middle+reach)
+	middle, offset := x+h/2, h/2*math.Sqrt(0.6)
+	sides := Polygamma(n+1, middle-offset) + Polygamma(n+1, middle+offset)
 	return h * (5*sides + 8*Polygamma(n+1, middle)) / 18
 }
