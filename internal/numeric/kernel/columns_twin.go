@@ -34,10 +34,13 @@ func quadFormGo(dst []float64, cols [][]float64, c []float64) {
 	}
 }
 
-// bandGo updates one or two rows of out in 2×2 blocks. It does not trim the
+// bandGo updates one or two rows of out in 2×4 and 2×2 blocks. It does not trim the
 // block on the diagonal, which would save one product in four.
 func bandGo(out []float64, stride int, left, right [][]float64, n int, _ bool) {
 	j := 0
+	for ; len(left) == 2 && j+4 <= len(right); j += 4 {
+		addWideBlockGo(out[j:], stride, left[0][:n], left[1], right[j:])
+	}
 	for ; len(left) == 2 && j+2 <= len(right); j += 2 {
 		addBlockGo(out[j:], stride, left[0][:n], left[1], right[j], right[j+1])
 	}
@@ -59,4 +62,21 @@ func addBlockGo(out []float64, stride int, x0, x1, y0, y1 []float64) {
 	out[1] += s01
 	out[stride] += s10
 	out[stride+1] += s11
+}
+
+// addWideBlockGo keeps eight sums going, enough to hide the latency of an addition.
+func addWideBlockGo(out []float64, stride int, x0, x1 []float64, y [][]float64) {
+	n := len(x0)
+	x1, y0, y1, y2, y3 := x1[:n], y[0][:n], y[1][:n], y[2][:n], y[3][:n]
+	var s00, s01, s02, s03, s10, s11, s12, s13 float64
+	for r, a := range x0 {
+		b := x1[r]
+		s00, s10 = s00+a*y0[r], s10+b*y0[r]
+		s01, s11 = s01+a*y1[r], s11+b*y1[r]
+		s02, s12 = s02+a*y2[r], s12+b*y2[r]
+		s03, s13 = s03+a*y3[r], s13+b*y3[r]
+	}
+	top, bottom := out[:4], out[stride:][:4]
+	top[0], top[1], top[2], top[3] = top[0]+s00, top[1]+s01, top[2]+s02, top[3]+s03
+	bottom[0], bottom[1], bottom[2], bottom[3] = bottom[0]+s10, bottom[1]+s11, bottom[2]+s12, bottom[3]+s13
 }
