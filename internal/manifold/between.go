@@ -1,6 +1,7 @@
 package manifold
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
@@ -24,7 +26,7 @@ type aim struct {
 }
 
 // Between returns the starting velocity of the α-geodesic that joins two points in time 1. It shoots
-// by Newton's method, moving the target out from the start by as much as that can follow.
+// by Newton's method, first with rough shots and a trust region, and again with more care if that fails.
 func (m *Manifold) Between(ctx context.Context, from, to []float64, alpha float64) ([]float64, error) {
 	if err := errors.Join(m.Check("the starting point", from), m.Check("the end point", to)); err != nil {
 		return nil, err
@@ -38,32 +40,57 @@ func (m *Manifold) Between(ctx context.Context, from, to []float64, alpha float6
 			return nil, fmt.Errorf("an end of the geodesic is outside the parameter space: %w", err)
 		}
 	}
-	a, gap := aim{m, from, alpha}, make([]float64, len(from))
-	kernel.Sub(gap, to, from)
-	velocity, trend, target := make([]float64, len(from)), slices.Clone(gap), make([]float64, len(from))
-	for reached, stride, tries := 0.0, 1.0, 0; reached < 1; tries++ {
-		if stride < 1e-9 || tries > 300 {
-			return nil, errors.New("no geodesic was found between the two points")
+	a := aim{m, from, alpha}
+	for _, care := range []struct{ tolerance, within float64 }{{3e-4, 0.3}, {1e-7, 0.01}} {
+		velocity, ok := a.approach(ctx, to, care.tolerance, care.within)
+		if ok && a.polish(ctx, velocity, to, care.tolerance/100) {
+			return velocity, nil
 		}
-		share, guess := min(reached+stride, 1), make([]float64, len(from))
-		kernel.MulScalarAdd(target, gap, share, from)
-		kernel.MulScalarAdd(guess, trend, share-reached, velocity)
-		accuracy := 1e-4
-		if share == 1 {
-			copy(target, to)
-			accuracy = 1e-9
+	}
+	return nil, cmp.Or(ctx.Err(), errors.New("no geodesic was found between the two points"))
+}
+
+// approach returns a velocity whose geodesic ends near the target. It walks the end of the geodesic there
+// from the start, in strides over which the end is nearly linear in the velocity. A stride is measured by
+// the metric at the end, so it means the same in any units.
+func (a aim) approach(ctx context.Context, target []float64, tolerance, within float64) ([]float64, bool) {
+	const mostShots = 600
+	velocity, move := make([]float64, len(target)), make([]float64, len(target))
+	here, err := a.Shoot(ctx, a.from, velocity, a.alpha, tolerance)
+	if err != nil {
+		return nil, false
+	}
+	linear, stride := unitJacobian(a.model.Layout(), here.scale), 1.0
+	for shots := 0; shots < mostShots && stride > 10*tolerance && ctx.Err() == nil; shots++ {
+		kernel.Sub(move, target, here.Point())
+		distance, guess := here.norm(move), slices.Clone(velocity)
+		kernel.MulScalar(move, move, stride/max(distance, stride))
+		if !linear.correct(guess, move) {
+			break
 		}
-		if !a.newton(ctx, guess, target, accuracy) {
-			if stride = (share - reached) / 3; ctx.Err() != nil {
-				return nil, ctx.Err()
-			}
+		if distance <= min(within, stride) {
+			return guess, true
+		}
+		stride = min(stride, distance)
+		g, ok := a.shoot(ctx, guess, tolerance)
+		astray := math.Inf(1) // how far it lands from where it was meant to, in strides
+		if ok {
+			kernel.Add(move, move, here.Point())
+			kernel.Sub(move, move, g.Point())
+			astray = g.norm(move) / stride
+		}
+		var next *jacobian
+		if astray < 0.7 {
+			next = a.linearise(ctx, guess, g)
+		}
+		if next == nil {
+			stride /= 2
 			continue
 		}
-		kernel.Sub(trend, guess, velocity)
-		kernel.DivScalar(trend, trend, share-reached)
-		velocity, reached, stride = guess, share, 2*stride
+		velocity, here, linear = guess, g, next
+		stride *= min(max(0.5/astray, 0.8), 3)
 	}
-	return velocity, nil
+	return nil, false
 }
 
 func (a aim) shoot(ctx context.Context, velocity []float64, tolerance float64) (*Geodesic, bool) {
@@ -71,67 +98,104 @@ func (a aim) shoot(ctx context.Context, velocity []float64, tolerance float64) (
 	if err != nil {
 		return nil, false
 	}
-	g.budget = int(20 * math.Pow(tolerance, -0.2)) // a wild guess is not worth following
+	g.budget = 400 // a wild guess is not worth following
 	return g, g.Advance(ctx, 1) == nil
 }
 
-// newton improves the velocity in place, and reports whether it then hits the target.
-func (a aim) newton(ctx context.Context, velocity, target []float64, accuracy float64) bool {
-	const mostSteps, rough = 12, 1e-7
+// polish improves the velocity in place, and reports whether it then hits the target. Shots are rough
+// until the miss is small; from there the Jacobian is kept, and they are as accurate as a reported path.
+func (a aim) polish(ctx context.Context, velocity, target []float64, rough float64) bool {
+	const mostSteps, near, accuracy = 16, 1e-3, 1e-9
+	var linear *jacobian
 	miss, last := make([]float64, len(target)), math.Inf(1)
+	tolerance := rough
 	for range mostSteps {
-		tolerance := max(min(last*last/1000, rough), Tolerance)
 		g, ok := a.shoot(ctx, velocity, tolerance)
 		if !ok {
 			return false
 		}
 		kernel.Sub(miss, target, g.Point())
 		size := g.norm(miss)
-		if size <= max(accuracy, 30*g.tolerance) && (tolerance <= accuracy/30 || g.tolerance > tolerance) {
+		finest := tolerance == Tolerance || g.tolerance > tolerance // the second under Monte Carlo
+		if finest && size <= max(accuracy, 30*g.tolerance) {
 			return true
 		}
-		if size > max(last, 100*rough) {
+		if size > last {
 			return false
 		}
-		if last = size; !a.correct(ctx, velocity, miss, rough) {
+		if tolerance == rough || size > min(last/10, 10*near) {
+			linear = a.linearise(ctx, velocity, g)
+		}
+		if linear == nil || !linear.correct(velocity, miss) {
 			return false
+		}
+		last = size
+		if tolerance == rough && size < near {
+			tolerance, last = Tolerance, math.Inf(1) // the rough shots had an error of their own
 		}
 	}
 	return false
 }
 
-// correct takes a Newton step. Units are independent, so one shot gives a column of every block of
-// the Jacobian.
-func (a aim) correct(ctx context.Context, velocity, miss []float64, tolerance float64) bool {
-	layout := a.model.Layout()
-	base, ok := a.shoot(ctx, velocity, tolerance)
-	start, err := a.Shoot(ctx, a.from, velocity, a.alpha, tolerance)
-	if !ok || err != nil {
-		return false
+// jacobian is ∂ωᵢ(1)/∂ω̇ⱼ(0), a block for each unit, with each axis in units of length at its own end.
+type jacobian struct {
+	blocks.Tensor
+	atStart, atEnd []float64 // √gᵢᵢ
+}
+
+// unitJacobian is that of the geodesic of length zero.
+func unitJacobian(layout *blocks.Layout, scale []float64) *jacobian {
+	j := &jacobian{layout.NewTensor(2), scale, scale}
+	for u := range layout.Units {
+		copy(j.Block(u), dense.Identity(layout.Dim(u)))
 	}
-	nudge, jacobian := math.Sqrt(base.tolerance)/3, layout.NewTensor(2)
+	return j
+}
+
+// linearise takes forward differences about a shot. Units are independent, so one more shot gives a column
+// of every block. It returns nil if a shot fails.
+func (a aim) linearise(ctx context.Context, velocity []float64, base *Geodesic) *jacobian {
+	const nudge = 1e-6
+	ok := true
+	if base.tolerance < fine { // only Runge–Kutta steps can be retraced
+		base, ok = a.shoot(ctx, velocity, 1e-7)
+	}
+	start, err := a.Shoot(ctx, a.from, velocity, a.alpha, Tolerance)
+	if !ok || err != nil {
+		return nil
+	}
+	layout := a.model.Layout()
+	j := &jacobian{layout.NewTensor(2), start.scale, base.scale}
 	for column := range widest(layout) {
 		moved := slices.Clone(velocity)
-		eachUnit(layout, column, func(_ int, components []int) { moved[components[column]] += nudge / start.scale[components[column]] })
-		g, ok := a.shoot(ctx, moved, tolerance)
-		if !ok {
-			return false
+		eachUnit(layout, column, func(_ int, components []int) {
+			moved[components[column]] += nudge / j.atStart[components[column]]
+		})
+		g, err := a.Shoot(ctx, a.from, moved, a.alpha, base.tolerance)
+		if err != nil || g.retrace(ctx, base) != nil {
+			return nil
 		}
 		eachUnit(layout, column, func(u int, components []int) {
 			for row, i := range components {
-				jacobian.Block(u)[row*len(components)+column] = (g.Point()[i] - base.Point()[i]) * base.scale[i] / nudge
+				j.Block(u)[row*len(components)+column] = (g.Point()[i] - base.Point()[i]) * j.atEnd[i] / nudge
 			}
 		})
 	}
-	eachUnit(layout, 0, func(u int, components []int) {
+	return j
+}
+
+// correct takes Newton's step ω̇ += J⁻¹·miss, and reports whether J is regular.
+func (j *jacobian) correct(velocity, miss []float64) bool {
+	ok := true
+	eachUnit(j.Layout, 0, func(u int, components []int) {
 		d := len(components)
 		step := mat.NewVecDense(d, nil)
 		for row, i := range components {
-			step.SetVec(row, miss[i]*base.scale[i])
+			step.SetVec(row, miss[i]*j.atEnd[i])
 		}
-		ok = ok && step.SolveVec(mat.NewDense(d, d, jacobian.Block(u)), step) == nil
+		ok = ok && step.SolveVec(mat.NewDense(d, d, j.Block(u)), step) == nil
 		for row, i := range components {
-			velocity[i] += step.AtVec(row) / start.scale[i]
+			velocity[i] += step.AtVec(row) / j.atStart[i]
 		}
 	})
 	return ok
@@ -148,7 +212,8 @@ func widest(layout *blocks.Layout) (dim int) {
 func eachUnit(layout *blocks.Layout, above int, do func(u int, components []int)) {
 	var components []int
 	for u := range layout.Units {
-		if components = layout.Components(u, components); len(components) > above {
+		components = layout.Components(u, components)
+		if len(components) > above {
 			do(u, components)
 		}
 	}

@@ -18,12 +18,12 @@ func (m *Manifold) ScalarCurvature(ctx context.Context, omega []float64) (float6
 	if err != nil {
 		return 0, err
 	}
-	field, err := m.regular(ctx, omega)
-	if err != nil || widest(field.G.Layout) == 1 {
+	tensors, err := m.regular(ctx, omega)
+	if err != nil || widest(tensors.G.Layout) == 1 {
 		return 0, err
 	}
-	c := curvature{m, omega, field.G.InverseRoot().Blocks, field.Connection(0)}
-	tolerance := max(1e-8, field.ThirdError)
+	c := curvature{m, omega, tensors.G.InverseRoot().Blocks, tensors.Connection(0)}
+	tolerance := max(1e-8, tensors.ThirdError)
 	var row []float64 // of Richardson's table
 	for step := 0.05; step > 1e-6; step /= 2 {
 		estimate, err := c.estimate(ctx, step)
@@ -76,11 +76,11 @@ func (c curvature) estimate(ctx context.Context, step float64) (total float64, e
 		for _, side := range [2]float64{-1, 1} {
 			moved := slices.Clone(c.omega)
 			kernel.MulScalarAdd(moved, axis, side*step, moved)
-			field, err := c.regular(ctx, moved)
+			tensors, err := c.regular(ctx, moved)
 			if err != nil {
 				return 0, err
 			}
-			gamma := field.Connection(0).Transform(c.root)
+			gamma := tensors.Connection(0).Transform(c.root)
 			eachUnit(layout, a, func(u int, components []int) {
 				for b, d := 0, len(components); gamma.Data != nil && b < d; b++ {
 					total += side / (2 * step) * (gamma.Block(u)[(b*d+b)*d+a] - gamma.Block(u)[(b*d+a)*d+b])

@@ -15,27 +15,15 @@ import (
 // ErrEdge is the error for a geodesic that cannot be continued.
 var ErrEdge = errors.New("the geodesic reaches the edge of the parameter space")
 
-// The Dormand–Prince pair. The last row gives the step, and errorWeights its error.
-var (
-	stages = [6][]float64{
-		{1.0 / 5},
-		{3.0 / 40, 9.0 / 40},
-		{44.0 / 45, -56.0 / 15, 32.0 / 9},
-		{19372.0 / 6561, -25360.0 / 2187, 64448.0 / 6561, -212.0 / 729},
-		{9017.0 / 3168, -355.0 / 33, 46732.0 / 5247, 49.0 / 176, -5103.0 / 18656},
-		{35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84},
-	}
-	errorWeights = []float64{71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40}
-)
-
-// Geodesic follows ω̈ + G⁻¹Γ^α(ω̇, ω̇) = 0 with adaptive steps. G is solved block by block, so a step
-// costs O(p).
+// Geodesic follows ω̈ + G⁻¹Γ^α(ω̇, ω̇) = 0 [8] with adaptive steps. G is solved block by block, so a
+// step costs O(p).
 type Geodesic struct {
 	manifold         *Manifold
 	alpha, tolerance float64
 	budget           int // steps left
 
 	time, step   float64
+	taken        []float64 // the steps so far
 	state, trial []float64 // ω, ω̇ and the length
 	slopes       [7][]float64
 	scale        []float64 // √gᵢᵢ, which makes errors comparable
@@ -54,14 +42,15 @@ func (m *Manifold) Shoot(ctx context.Context, from, velocity []float64, alpha, t
 	for k := range g.slopes {
 		g.slopes[k] = make([]float64, len(g.state))
 	}
-	field, err := g.derive(ctx, g.slopes[0], g.state)
+	tensors, err := g.derive(ctx, g.slopes[0], g.state)
 	if err != nil {
 		return nil, err
 	}
-	if g.rescale(field); field.Sampled() {
-		g.tolerance = max(tolerance, field.MetricError/100)
+	g.rescale(tensors)
+	if tensors.Sampled() {
+		g.tolerance = max(tolerance, tensors.MetricError/100)
 	}
-	g.step = 2 * math.Pow(g.tolerance, 0.2) / g.norm(velocity)
+	g.step = 2 * math.Pow(max(g.tolerance, 1e-7), 0.2) / g.norm(velocity)
 	return g, nil
 }
 
@@ -74,11 +63,12 @@ func (g *Geodesic) Velocity() []float64 { return g.state[g.manifold.Size() : len
 // Length returns the length so far.
 func (g *Geodesic) Length() float64 { return math.Abs(g.state[len(g.state)-1]) }
 
-func (g *Geodesic) rescale(field *likelihood.Geometry) {
+func (g *Geodesic) rescale(tensors *likelihood.Geometry) {
 	g.scale = dense.Resize(g.scale, g.manifold.Size())
-	kernel.Sqrt(g.scale, field.G.Diagonal())
+	kernel.Sqrt(g.scale, tensors.G.Diagonal())
 }
 
+// norm returns the largest |vᵢ|√gᵢᵢ.
 func (g *Geodesic) norm(v []float64) (largest float64) {
 	for i, scale := range g.scale {
 		largest = max(largest, math.Abs(v[i])*scale)
@@ -86,35 +76,21 @@ func (g *Geodesic) norm(v []float64) (largest float64) {
 	return largest
 }
 
+// derive sets the slope of (ω, ω̇, length): (ω̇, −gⁱˢΓ^α_jks ω̇ⱼω̇ₖ, √(ω̇ᵀGω̇)), by [8] and [7].
 func (g *Geodesic) derive(ctx context.Context, slope, state []float64) (*likelihood.Geometry, error) {
 	p := g.manifold.Size()
-	field, err := g.manifold.regular(ctx, state[:p])
+	tensors, err := g.manifold.regular(ctx, state[:p])
 	if err != nil {
 		return nil, err
 	}
 	velocity := state[p : 2*p]
 	copy(slope, velocity)
-	kernel.Neg(slope[p:2*p], field.G.Solve(field.Connection(g.alpha).ContractFirst(velocity).ContractFirst(velocity).Diagonal()))
-	if slope[2*p] = speed(field, velocity); !dense.Finite(kernel.Sum(slope)) {
+	kernel.Neg(slope[p:2*p], tensors.G.Solve(tensors.Connection(g.alpha).ContractFirst(velocity).ContractFirst(velocity).Diagonal()))
+	slope[2*p] = speed(tensors, velocity)
+	if !dense.Finite(kernel.Sum(slope)) {
 		return nil, errors.New("the connection is not finite")
 	}
-	return field, nil
-}
-
-// attempt takes a step into trial, and returns its error over the tolerance.
-func (g *Geodesic) attempt(ctx context.Context, h float64) (field *likelihood.Geometry, ratio float64, err error) {
-	for k, weights := range stages {
-		kernel.Combine(g.trial, 0, g.slopes[:k+1], weights)
-		kernel.MulScalarAdd(g.trial, g.trial, h, g.state)
-		if field, err = g.derive(ctx, g.slopes[k+1], g.trial); err != nil {
-			return nil, math.Inf(1), err
-		}
-	}
-	p, excess := g.manifold.Size(), make([]float64, len(g.state))
-	kernel.Combine(excess, 0, g.slopes[:], errorWeights)
-	pace := max(g.norm(g.Velocity()), 1e-300)
-	size := max(g.norm(excess), g.norm(excess[p:])/pace, math.Abs(excess[2*p])*pace/max(g.slopes[0][2*p], 1e-300))
-	return field, math.Abs(h) * size / g.tolerance, nil
+	return tensors, nil
 }
 
 // Advance goes on to a time, which may be negative. The error wraps [ErrEdge] if that is out of reach.
@@ -123,23 +99,45 @@ func (g *Geodesic) Advance(ctx context.Context, to float64) error {
 	for g.time != to {
 		left := to - g.time
 		h := math.Copysign(min(g.step, math.Abs(left)), left)
-		if g.budget--; g.step < 1e-9*math.Abs(g.time) || g.step < 1e-30*math.Abs(left) || g.budget < 0 {
+		g.budget--
+		if g.step < 1e-9*math.Abs(g.time) || g.step < 1e-30*math.Abs(left) || g.budget < 0 {
 			return g.edge(cause)
 		}
-		field, ratio, err := g.attempt(ctx, h)
+		o, err := g.attempt(ctx, h)
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		proposed := math.Abs(h) * min(max(0.9*math.Pow(ratio, -0.2), 0.2), 5)
-		if !(ratio <= 1) {
+		proposed := math.Abs(h) * o.growth
+		if !(o.ratio <= 1) {
 			g.step, cause = min(proposed, math.Abs(h)*0.9), err
 			continue
 		}
-		if g.time += h; h == left {
+		g.accept(h, o)
+		if h == left {
 			g.time, proposed = to, max(proposed, g.step)
 		}
-		g.step, g.state, g.trial, g.slopes[0], g.slopes[6] = proposed, g.trial, g.state, g.slopes[6], g.slopes[0]
-		g.rescale(field)
+		g.step = proposed
+	}
+	return nil
+}
+
+func (g *Geodesic) accept(h float64, o outcome) {
+	last := len(g.slopes) - 1
+	g.time, g.taken = g.time+h, append(g.taken, h)
+	g.state, g.trial = g.trial, g.state
+	g.slopes[0], g.slopes[last] = g.slopes[last], g.slopes[0]
+	g.rescale(o.tensors)
+}
+
+// retrace takes the steps of a neighbouring geodesic. The two then have nearly the same errors, and the
+// difference of their ends is far more accurate than either.
+func (g *Geodesic) retrace(ctx context.Context, neighbour *Geodesic) error {
+	for _, h := range neighbour.taken {
+		o, err := g.dormandPrince(ctx, h)
+		if err != nil {
+			return err
+		}
+		g.accept(h, o)
 	}
 	return nil
 }

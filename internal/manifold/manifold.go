@@ -52,29 +52,32 @@ func (m *Manifold) Geometry(ctx context.Context, omega []float64, use likelihood
 	return m.model.Geometry(ctx, &likelihood.State{Theta: m.theta, Omega: omega}, use)
 }
 
-// regular is Field for a point at which G must be positive definite.
+// regular is Geometry for a point at which G must be positive definite.
 func (m *Manifold) regular(ctx context.Context, omega []float64) (*likelihood.Geometry, error) {
-	field, err := m.Geometry(ctx, omega, likelihood.Path)
+	tensors, err := m.Geometry(ctx, omega, likelihood.Path)
 	if err != nil {
 		return nil, err
 	}
-	if dependent := field.G.Dependent(1e-12); dependent != nil {
+	if dependent := tensors.G.Dependent(1e-12); dependent != nil {
 		return nil, fmt.Errorf("the metric is singular in %s", m.name(dependent[0]))
 	}
-	return field, nil
+	return tensors, nil
 }
 
-func speed(field *likelihood.Geometry, velocity []float64) float64 {
-	return math.Sqrt(max(kernel.Dot(velocity, field.G.Mul(velocity)), 0))
+// speed returns √(ω̇ᵀGω̇), the integrand of the length [7].
+func speed(tensors *likelihood.Geometry, velocity []float64) float64 {
+	return math.Sqrt(max(kernel.Dot(velocity, tensors.G.Mul(velocity)), 0))
 }
 
-// Length returns ∫√(ω̇ᵀGω̇)dt along a curve, halving each stretch until two rules agree.
+// Length returns ∫√(ω̇ᵀGω̇)dt along a curve [7], by Gauss–Legendre rules. It halves each stretch until two
+// rules agree.
 func (m *Manifold) Length(ctx context.Context, curve func(t float64) (omega, velocity []float64), from, to float64) (float64, error) {
 	const order, tolerance, mostRules = 8, 1e-10, 4000
 	var failed error
 	rules, noise := 0, 0.0
 	rule := func(a, b float64) float64 {
-		if rules++; rules > mostRules && failed == nil {
+		rules++
+		if rules > mostRules && failed == nil {
 			failed = errors.New("the length of the curve did not converge")
 		}
 		return quad.Fixed(func(t float64) float64 {
@@ -85,13 +88,13 @@ func (m *Manifold) Length(ctx context.Context, curve func(t float64) (omega, vel
 			if failed != nil {
 				return 0
 			}
-			field, err := m.Geometry(ctx, omega, likelihood.Path)
+			tensors, err := m.Geometry(ctx, omega, likelihood.Path)
 			if err != nil {
 				failed = fmt.Errorf("at t = %g: %w", t, err)
 				return 0
 			}
-			noise = max(noise, field.MetricError)
-			return speed(field, velocity)
+			noise = max(noise, tensors.MetricError)
+			return speed(tensors, velocity)
 		}, a, b, order, quad.Legendre{}, 0)
 	}
 	if !dense.Finite(from, to) {

@@ -35,20 +35,20 @@ func (m *Manifold) uncoupled() (*Manifold, error) {
 	return New(merged, m.theta, m.name), err
 }
 
-// Rescale returns the model in the coordinates of the paper's equation (5), in which G = I at θ and ω⁰.
+// Rescale returns the model in the coordinates ω̃ = ω⁰ + G^½(ω − ω⁰) [5], in which G = I at θ and ω⁰.
 func Rescale(ctx context.Context, model likelihood.Model, theta []float64) (likelihood.Model, error) {
 	c, err := merge(model)
 	if err != nil {
 		return nil, err
 	}
-	field, err := c.Geometry(ctx, &likelihood.State{Theta: theta}, likelihood.Once)
+	tensors, err := c.Geometry(ctx, &likelihood.State{Theta: theta}, likelihood.Once)
 	if err != nil {
 		return nil, err
 	}
-	if field.G.Dependent(1e-10) != nil {
+	if tensors.G.Dependent(1e-10) != nil {
 		return nil, errors.New("a singular scheme cannot be rescaled; drop its redundant components first")
 	}
-	c.w = field.G.InverseRoot().Blocks
+	c.w = tensors.G.InverseRoot().Blocks
 	return c, nil
 }
 
@@ -59,6 +59,7 @@ func (c changed) Layout() *blocks.Layout {
 	return c.Model.Layout()
 }
 
+// tensor contracts every index with W: t̃_ijk = Σ W_ai W_bj W_ck t_abc.
 func (c changed) tensor(t blocks.Tensor) blocks.Tensor {
 	if c.merged {
 		t = t.Merged()
@@ -69,6 +70,7 @@ func (c changed) tensor(t blocks.Tensor) blocks.Tensor {
 	return t
 }
 
+// state returns the same point in the original coordinates, ω = ω⁰ + W(ω̃ − ω⁰).
 func (c changed) state(at *likelihood.State) *likelihood.State {
 	if at.Omega == nil || c.w.Data == nil {
 		return at
@@ -81,11 +83,11 @@ func (c changed) state(at *likelihood.State) *likelihood.State {
 }
 
 func (c changed) Geometry(ctx context.Context, at *likelihood.State, use likelihood.Use) (*likelihood.Geometry, error) {
-	field, err := c.Model.Geometry(ctx, c.state(at), use)
+	tensors, err := c.Model.Geometry(ctx, c.state(at), use)
 	if err != nil {
 		return nil, err
 	}
-	return &likelihood.Geometry{G: c.tensor(field.G), T: c.tensor(field.T), E: c.tensor(field.E), Report: field.Report}, nil
+	return &likelihood.Geometry{G: c.tensor(tensors.G), T: c.tensor(tensors.T), E: c.tensor(tensors.E), Report: tensors.Report}, nil
 }
 
 func (c changed) Function(r likelihood.Request) (likelihood.Function, error) {
@@ -99,6 +101,7 @@ type changedFunction struct {
 	request  likelihood.Request
 }
 
+// Expand applies the chain rule: Wᵀ∂L/∂ω, Wᵀ(∂²L/∂ω²)W, and W on the index of ω in Δ.
 func (f changedFunction) Expand(ctx context.Context, at *likelihood.State, into *likelihood.Expansion) error {
 	c := f.change
 	if err := f.original.Expand(ctx, c.state(at), into); err != nil {
