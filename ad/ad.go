@@ -26,7 +26,8 @@ func Derivative(e expr.Expr, names ...string) (expr.Expr, error) {
 		return expr.Expr{}, err
 	}
 	var d diff.Differ
-	if e = d.By(e, names...); d.Err() != nil {
+	e = d.By(e, names...)
+	if d.Err() != nil {
 		return expr.Expr{}, d.Err()
 	}
 	return e, nil

@@ -153,7 +153,8 @@ func (t *symmetric) sum(ctx context.Context, at Point) ([]float64, error) {
 	err = parallel.Sum(ctx, total, rows, grain, func(sum []float64, lo, hi int) error {
 		return program.newWorker(hi-lo, columns, values).run(ctx, lo, hi, func(start int, outputs [][]float64) error {
 			for k, out := range outputs {
-				if sum[k] += kernel.Sum(out); !notFinite(sum[k]) {
+				sum[k] += kernel.Sum(out)
+				if !notFinite(sum[k]) {
 					continue
 				}
 				if i := slices.IndexFunc(out, notFinite); i >= 0 {

@@ -80,7 +80,8 @@ func peel(e Expr) (rest, exponent Expr) {
 type peeler int
 
 func (p *peeler) peel(e Expr) (rest, exponent Expr) {
-	if *p--; *p < 0 {
+	*p--
+	if *p < 0 {
 		return e, zero
 	}
 	x := e.arg(0)

@@ -25,7 +25,8 @@ func (e Expr) Subst(replacements map[string]Expr) Expr {
 			for i := range n.row.Arity() {
 				args[i] = visit(args[i])
 			}
-			if result = e; args != n.args {
+			result = e
+			if args != n.args {
 				result = build(n.row, args[:n.row.Arity()]...)
 			}
 			done[e] = result

@@ -79,14 +79,14 @@ func (m *Manifold) At(ctx context.Context, omega []float64) (*Point, error) {
 			return nil, err
 		}
 	}
-	field, err := m.inner().Geometry(ctx, omega, likelihood.Once)
+	tensors, err := m.inner().Geometry(ctx, omega, likelihood.Once)
 	if err != nil {
 		return nil, err
 	}
-	p := &Point{Method: Method(field.Method), MetricError: field.MetricError, ThirdError: field.ThirdError, field: field,
-		Checks: Checks{field.Mass, field.MeanScore, field.Information}}
-	p.Warnings = append(p.Warnings, field.Warnings()...)
-	for _, i := range influence.Judge(field).Dependent {
+	p := &Point{Method: Method(tensors.Method), MetricError: tensors.MetricError, ThirdError: tensors.ThirdError, tensors: tensors,
+		Checks: Checks{tensors.Mass, tensors.MeanScore, tensors.Information}}
+	p.Warnings = append(p.Warnings, tensors.Warnings()...)
+	for _, i := range influence.Judge(tensors).Dependent {
 		p.Redundant = append(p.Redundant, m.inner().Name(i))
 	}
 	return p, nil

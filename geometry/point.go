@@ -27,7 +27,7 @@ type Point struct {
 	// Warnings say if the expression had to be normalised, or if the errors are larger than usual.
 	Warnings []Warning
 
-	field *likelihood.Geometry
+	tensors *likelihood.Geometry
 }
 
 // Warning is something to know before relying on a result.
@@ -43,11 +43,11 @@ type Checks struct {
 
 // G returns the metric.
 func (p *Point) G() (*mat.SymDense, error) {
-	size := p.field.G.Size()
+	size := p.tensors.G.Size()
 	if err := limit.DenseOmega.Check(size); err != nil {
 		return nil, err
 	}
-	return mat.NewSymDense(size, p.field.G.Merged().Data), nil
+	return mat.NewSymDense(size, p.tensors.G.Merged().Data), nil
 }
 
 // R returns the correlations gᵢⱼ/√(gᵢᵢgⱼⱼ). A component with gᵢᵢ = 0 gets zeros.
@@ -56,7 +56,7 @@ func (p *Point) R() (*mat.SymDense, error) {
 	if err != nil {
 		return nil, err
 	}
-	diagonal := p.field.G.Diagonal()
+	diagonal := p.tensors.G.Diagonal()
 	for i, gi := range diagonal {
 		for j, gj := range diagonal[:i+1] {
 			if value := r.At(i, j); value != 0 {
@@ -68,10 +68,10 @@ func (p *Point) R() (*mat.SymDense, error) {
 }
 
 // T returns the skewness tensor, indexed [i][j][k].
-func (p *Point) T() (*tensor.Dense, error) { return cube(p.field.T) }
+func (p *Point) T() (*tensor.Dense, error) { return cube(p.tensors.T) }
 
 // Gamma returns Γ^α, indexed [i][j][k]. It is symmetric in i and j.
-func (p *Point) Gamma(alpha float64) (*tensor.Dense, error) { return cube(p.field.Connection(alpha)) }
+func (p *Point) Gamma(alpha float64) (*tensor.Dense, error) { return cube(p.tensors.Connection(alpha)) }
 
 func cube(t blocks.Tensor) (*tensor.Dense, error) {
 	p := t.Size()
@@ -83,5 +83,5 @@ func cube(t blocks.Tensor) (*tensor.Dense, error) {
 
 // Diagonals returns gᵢᵢ, Tᵢᵢᵢ and Γ^α_iii, for any number of components.
 func (p *Point) Diagonals(alpha float64) (g, t, gamma []float64) {
-	return slices.Clone(p.field.G.Diagonal()), slices.Clone(p.field.T.Diagonal()), slices.Clone(p.field.Connection(alpha).Diagonal())
+	return slices.Clone(p.tensors.G.Diagonal()), slices.Clone(p.tensors.T.Diagonal()), slices.Clone(p.tensors.Connection(alpha).Diagonal())
 }

@@ -14,7 +14,7 @@ const helpWidth = 110
 var analyzeSections = []named[string]{
 	{"The model", "model family df link ties dispersion zero seen penalty estimate"},
 	{"The rows", "subset weights frequencies levels"},
-	{"The perturbation", "scheme unit target columns degree k0 without rescale design"},
+	{"The perturbation", "scheme unit target columns degree k0 without rescale design no-geometry"},
 	{"The objective", "objective params information"},
 	{"Refits and p-values", "overturn confirm calibrate seed"},
 	{"Output", "id top format output html plots plot-format"},

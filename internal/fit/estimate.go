@@ -23,6 +23,8 @@ type Estimate struct {
 // singular is the share of a parameter's information, left by those before it, that is rounding error.
 const singular = 1e-13
 
+// factorize sets the Cholesky factor of A + ridge·|diag A| and A = −∂²L/∂θ² is the observed information. It reports
+// whether that is positive definite beyond rounding error.
 func (e *Estimate) factorize(ridge float64) bool {
 	q := len(e.Theta)
 	e.factor = append(e.factor[:0], e.ThetaTheta...)

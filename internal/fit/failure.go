@@ -52,6 +52,8 @@ const longRun = 5
 
 func (d *drift) reset() { d.previous, d.heading, d.run = d.previous[:0], nil, 0 }
 
+// observe counts the successive steps that keep their length in some parameter while the decrement falls
+// by a moderate factor.
 func (d *drift) observe(step []float64, decrement float64, definite bool) {
 	steady := false
 	if definite && len(d.previous) > 0 && decrement < min(0.9*d.decrement, 0.1) && decrement > 0.05*d.decrement {
@@ -65,7 +67,8 @@ func (d *drift) observe(step []float64, decrement float64, definite bool) {
 	case !steady:
 		d.run = 0
 	default:
-		if d.run++; d.run >= longRun {
+		d.run++
+		if d.run >= longRun {
 			d.heading = append(d.heading[:0], step...)
 		}
 	}

@@ -69,7 +69,8 @@ func (s *Solver) Maximize(ctx context.Context, problem Problem, start []float64)
 		definite := s.direction()
 		s.Winding = s.Winding || !definite
 		s.drift.observe(s.step, s.Decrement, definite)
-		if idle++; s.Decrement < least/2 || s.Decrement > coarsest {
+		idle++
+		if s.Decrement < least/2 || s.Decrement > coarsest {
 			least, idle = s.Decrement, 0
 		}
 		switch stalled := idle > 0 && s.Decrement < noise || idle > patience; {
@@ -122,8 +123,8 @@ func (s *Solver) evaluate(ctx context.Context, theta []float64, into *likelihood
 	return err
 }
 
-// direction sets the step and the decrement, and reports whether the information is positive definite.
-// If it is not, a multiple of its diagonal is added until it is.
+// direction sets Newton's step A⁻¹·score and the decrement scoreᵀA⁻¹score, and reports whether the information
+// A is positive definite. If it is not, a multiple of its diagonal is added until it is, as Marquardt does.
 func (s *Solver) direction() bool {
 	definite := s.factorize(0)
 	if !definite {
@@ -139,7 +140,8 @@ func (s *Solver) direction() bool {
 	return definite
 }
 
-// search shortens the step until it gains, and reports whether it did.
+// search shortens the step until it gains a part of what its slope promises (Armijo's condition,
+// gain ≥ 10⁻⁴ × length × decrement), and reports whether it did.
 func (s *Solver) search(ctx context.Context) (bool, error) {
 	length := 1.0
 	for j, maxStep := range s.problem.MaxStep {
@@ -168,7 +170,7 @@ func (s *Solver) search(ctx context.Context) (bool, error) {
 		}
 		err := s.evaluate(ctx, s.ahead, &s.trial)
 		if err != nil {
-			if _, outside := errors.AsType[*likelihood.NotFinite](err); !outside {
+			if _, infeasible := errors.AsType[*likelihood.NotFinite](err); !infeasible {
 				return false, err
 			}
 			length /= 4

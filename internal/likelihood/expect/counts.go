@@ -19,13 +19,17 @@ const (
 	fewestExtraSums = 8
 )
 
+// A support of fewer counts than shortSum is summed whole, which is quicker than finding its mass.
+const shortSum = 6 * panelNodes
+
 var errWideCount = errors.New("the count's distribution is too wide to sum, and not smooth enough to integrate")
 
-// summedShare is the part of the summand that is summed at this distance past the handover.
+// summedShare is the part of the summand that is summed at this distance past the handover: Φ(−distance/spread).
 func summedShare(distance float64) float64 {
 	return math.Erfc(distance/handoverSpread/math.Sqrt2) / 2
 }
 
+// sum takes the moments of a count over the range that holds its mass, widened until the ends do not matter.
 func (q *quadrature) sum(moments []float64) (accuracy, error) {
 	lo, hi := q.locator.extent(countsLogDepth)
 	main, longest := q.locator.peaks[0], float64(longestSum)
@@ -109,6 +113,7 @@ func (q *quadrature) coverCounts(lo, hi float64) {
 	}
 }
 
+// sumThenIntegrate uses Σ f(y) = Σ f(y)·w(y) + ∫ f(y)(1 − w(y))dy, where w is summedShare.
 func (q *quadrature) sumThenIntegrate(moments []float64) (accuracy, error) {
 	_, hi := q.locator.extent(countsLogDepth)
 	q.handover = math.Ceil(q.lastKink) + 2*handoverWidth
@@ -116,7 +121,8 @@ func (q *quadrature) sumThenIntegrate(moments []float64) (accuracy, error) {
 	if !math.IsInf(q.top, 1) || q.lastKink > furthestKink || slices.ContainsFunc(q.locator.peaks, func(p peak) bool { return p.scale < 2 }) {
 		return accuracy{}, errWideCount
 	}
-	if q.main = (peak{centre: q.handover, scale: handoverWidth}); len(q.locator.peaks) > 0 {
+	q.main = (peak{centre: q.handover, scale: handoverWidth})
+	if len(q.locator.peaks) > 0 {
 		q.main = q.locator.peaks[0]
 	}
 	q.panels = q.panels[:0]

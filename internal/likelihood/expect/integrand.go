@@ -19,7 +19,7 @@ import (
 type integrand struct {
 	keys    []expr.Expr // those that vary between rows come first
 	varying int
-	smooth  bool // in the keys, so that interpolating in them is sound
+	rough   []bool // for each key: the moments need not be smooth in it, so it cannot be interpolated in
 
 	log, all  *tape.Program // the log-density; that and the statistics
 	landmarks *tape.Program // the upper bound of a count, and then points where x may matter
@@ -49,7 +49,7 @@ func newIntegrand(s *predictor.Design, d Density) (*integrand, error) {
 	}
 	count := len(roots)
 	roots = f.findKeys(s, append(roots, extras...), names)
-	f.smooth = f.smooth && d.Sampler == nil && len(graph.Vars(roots[count])) == 0
+	f.findRough(roots, roots[count])
 	points := roots[count:]
 	if d.Sampler == nil && len(names) == 1 {
 		kinks := zeros(graph.Kinks(roots[:count]...), names[0])
@@ -83,7 +83,7 @@ func unbound(roots []expr.Expr, x expr.Expr, support model.Support) ([]expr.Expr
 		logJacobian = expr.Log(y).Add(expr.Log(expr.Const(1).Sub(y)))
 	}
 	roots = graph.Replace(roots, map[expr.Expr]expr.Expr{x: y})
-	roots[0] = roots[0].Add(logJacobian)
+	roots[0] = addCancelling(roots[0], logJacobian)
 	for {
 		shifted, inverse := onlyShift(roots, x)
 		if !shifted.Defined() {
@@ -91,6 +91,24 @@ func unbound(roots []expr.Expr, x expr.Expr, support model.Support) ([]expr.Expr
 		}
 		roots, y = graph.Replace(roots, map[expr.Expr]expr.Expr{shifted: x}), y.With(x.Name(), inverse)
 	}
+}
+
+// addCancelling returns sum + term. If the sum subtracts that term, as the log-density of a scale family
+// does log y, both are left out.
+func addCancelling(sum, term expr.Expr) expr.Expr {
+	var later []expr.Expr // the operations after the one in question, last first
+	for e := sum; e.Op() == op.Add || e.Op() == op.Sub; e = e.Args()[0] {
+		if e.Op() == op.Add || e.Args()[1] != term {
+			later = append(later, e)
+			continue
+		}
+		rest := e.Args()[0]
+		for _, step := range slices.Backward(later) {
+			rest = expr.Call(step.Op(), rest, step.Args()[1])
+		}
+		return rest
+	}
+	return sum.Add(term)
 }
 
 // onlyShift returns the node ±x ± shift if x appears nowhere else, with the inverse of that map.
@@ -134,14 +152,21 @@ func (f *integrand) findKeys(s *predictor.Design, roots []expr.Expr, responses [
 		}
 		roots, f.varying = graph.Replace(roots, replacements), len(f.keys)-len(keys)
 	}
-	switches := graph.Kinks(roots...)
+	return roots
+}
+
+// findRough marks the keys that move a kink, a branch or the largest count.
+func (f *integrand) findRough(roots []expr.Expr, largestCount expr.Expr) {
+	switches := append(graph.Kinks(roots...), largestCount)
 	for _, e := range graph.Nodes(roots...) {
 		if e.Op() == op.IfElse {
 			switches = append(switches, e.Args()[0])
 		}
 	}
-	f.smooth = !graph.Uses(done[len(responses):], switches...)
-	return roots
+	used := graph.Vars(switches...)
+	for i := range f.keys {
+		f.rough = append(f.rough, slices.Contains(used, keyName(i)))
+	}
 }
 
 // narrowestCut returns few nodes through which the chosen variables reach the rest of the graph. It
@@ -171,7 +196,8 @@ func narrowestCut(roots []expr.Expr, fixed, chosen func(string) bool) []expr.Exp
 			continue
 		}
 		cut = slices.Delete(cut, at, at+1)
-		if include(e.Args()); len(cut) < len(best) {
+		include(e.Args())
+		if len(cut) < len(best) {
 			best = slices.Clone(cut)
 		}
 	}

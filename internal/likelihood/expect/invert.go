@@ -26,12 +26,14 @@ type Inverter struct {
 
 // NewInverter returns an inverter for a density without statistics, at these inputs.
 func NewInverter(s *predictor.Design, d Density, in predictor.Inputs) (*Inverter, error) {
-	p := &Plan{space: s, density: d, method: likelihood.Quadrature}
+	p := &Plan{design: s, density: d, method: likelihood.Quadrature}
 	var err error
-	if p.integrand, err = newIntegrand(s, d); err != nil {
+	p.integrand, err = newIntegrand(s, d)
+	if err != nil {
 		return nil, err
 	}
-	if p.program, err = s.Compile(p.integrand.keys); err != nil {
+	p.program, err = s.Compile(p.integrand.keys)
+	if err != nil {
 		return nil, err
 	}
 	v := &Inverter{plan: p, inputs: in}
@@ -65,6 +67,7 @@ func (v *Inverter) Draw(ctx context.Context, y []float64, random *rand.Rand) err
 	return nil
 }
 
+// distribution returns the law of row i of a batch, taking each distinct one once.
 func (v *Inverter) distribution(ctx context.Context, w *worker, keys [][]float64, i int) (*distribution, error) {
 	const mostStored = 1 << 23 // numbers; later rows are integrated anew each time
 	w.text = w.text[:0]
@@ -97,6 +100,7 @@ type distribution struct {
 // The Kronrod rule integrates the product of two polynomials of this degree exactly.
 const seriesDegree = 15
 
+// legendre sets p[k] to Pₖ(x), by (k + 1)Pₖ₊₁ = (2k + 1)x·Pₖ − k·Pₖ₋₁.
 func legendre(p *[seriesDegree + 2]float64, x float64) {
 	p[0], p[1] = 1, x
 	for k := 1; k <= seriesDegree; k++ {
@@ -112,7 +116,8 @@ func (q *quadrature) distribution() *distribution {
 		var detail [panelNodes]float64
 		for j := range detail {
 			mass := q.weight[i*panelNodes+j] * q.p[i*panelNodes+j]
-			if total += mass; stretch.counts {
+			total += mass
+			if stretch.counts {
 				detail[j] = mass
 				continue
 			}

@@ -17,7 +17,7 @@ import (
 type factor = []*Plan
 
 func newJoint(s *predictor.Design, d Density, o Options, factors [][]Density) (*Plan, error) {
-	p := &Plan{space: s, density: d, d: shape(len(d.First)), method: likelihood.Summation}
+	p := &Plan{design: s, density: d, d: shape(len(d.First)), method: likelihood.Summation}
 	for _, cases := range factors {
 		var f factor
 		for _, one := range cases {
@@ -37,7 +37,7 @@ func newJoint(s *predictor.Design, d Density, o Options, factors [][]Density) (*
 
 // jointMoments returns a column for each moment. They are cumulants, so those of the factors add.
 func (p *Plan) jointMoments(ctx context.Context, in *predictor.Inputs, use likelihood.Use) ([][]float64, likelihood.Report, error) {
-	room := func() [][]float64 { return tape.Buffers(p.d.width(), p.space.Rows()) }
+	room := func() [][]float64 { return tape.Buffers(p.d.width(), p.design.Rows()) }
 	report := likelihood.Report{Method: p.method}
 	total, mixed, next := room(), room(), [][]float64(nil)
 	for _, f := range p.factors {
@@ -56,7 +56,7 @@ func (p *Plan) jointMoments(ctx context.Context, in *predictor.Inputs, use likel
 			// A part alone is not meant to be normalised.
 			report.Merge(likelihood.Report{MetricError: found.MetricError, ThirdError: found.ThirdError})
 			if i > 0 {
-				parallel.Ranges(p.space.Rows(), tall.Grain, func(lo, hi int) { p.d.mix(mixed, next, lo, hi) })
+				parallel.Ranges(p.design.Rows(), tall.Grain, func(lo, hi int) { p.d.mix(mixed, next, lo, hi) })
 			}
 		}
 		for m, column := range total {
@@ -100,9 +100,9 @@ func (p *Plan) eachJoint(ctx context.Context, in *predictor.Inputs, use likeliho
 	}
 	w, batch := p.worker(), slices.Clone(moments)
 	defer p.workers.Put(w)
-	for lo := 0; lo < p.space.Rows(); lo += p.batch() {
+	for lo := 0; lo < p.design.Rows(); lo += p.batch() {
 		for m, column := range moments {
-			batch[m] = column[lo:min(lo+p.batch(), p.space.Rows())]
+			batch[m] = column[lo:min(lo+p.batch(), p.design.Rows())]
 		}
 		w.check(batch)
 		take(w, total, lo, batch)

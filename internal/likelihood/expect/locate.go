@@ -101,6 +101,7 @@ func (l *locator) scan(grid, landmarks []float64, top float64) error {
 	return l.rank()
 }
 
+// rank sorts the peaks by height, drops those that cannot matter, and finds the widths of the rest.
 func (l *locator) rank() error {
 	if len(l.peaks) == 0 {
 		return errNoMass
@@ -109,7 +110,8 @@ func (l *locator) rank() error {
 	highest := l.peaks[0].height
 	l.peaks = slices.DeleteFunc(l.peaks, func(p peak) bool { return p.height < highest-100 })
 	for i := range l.peaks {
-		if l.peaks[i].scale = l.width(l.peaks[i]); math.IsInf(l.peaks[i].scale, 1) {
+		l.peaks[i].scale = l.width(l.peaks[i])
+		if math.IsInf(l.peaks[i].scale, 1) {
 			return ErrImproper
 		}
 	}
@@ -178,7 +180,8 @@ func (l *locator) width(p peak) float64 {
 			l.evaluate(l.above[:], l.near[:])
 			if j := slices.IndexFunc(l.above[:], func(h float64) bool { return h < p.height-0.5 }); j >= 0 {
 				distance, fall := math.Abs(l.near[j]-p.centre), p.height-l.above[j]
-				if found = true; math.IsInf(fall, 1) {
+				found = true
+				if math.IsInf(fall, 1) {
 					cliff = max(cliff, distance/4)
 				} else {
 					smooth = min(smooth, distance*max(1/math.Sqrt(2*fall), 0.25))

@@ -96,7 +96,7 @@ func (n *nodes) resize(count int) {
 	}
 }
 
-// prepare sets p, and takes the log-density to be −∞ where it is NaN.
+// prepare sets p = exp(u − max u), and takes the log-density u to be −∞ where it is NaN.
 func (n *nodes) prepare() error {
 	if err := n.ctx.Err(); err != nil {
 		return err
@@ -136,8 +136,15 @@ func (n *nodes) prepare() error {
 	return nil
 }
 
-// measure sets the moments from nodes lo to hi. If inspect is not nil, it gets the integrand of each
-// distinct moment, and the size against which an error in its integral counts.
+// measure sets the moments from nodes lo to hi. With E f = Σ weight·p·f / Σ weight·p, and s_a = ∂_a u − E ∂_a u
+// the score of the normalised density, they are those of the paper's section 2:
+//
+//	G[a·d + b]         = E[s_a s_b]
+//	T[(a·d + b)·d + c] = E[s_a s_b s_c]
+//	E[(a·d + b)·d + c] = E[(∂_a∂_b u − E ∂_a∂_b u) s_c]
+//
+// If inspect is not nil, it gets the integrand of each distinct moment, and the size against which an
+// error in its integral counts.
 func (n *nodes) measure(moments []float64, lo, hi int, inspect func(at int, integrand []float64, size float64)) {
 	d, count := int(n.d), hi-lo
 	weight, p := n.weight[lo:hi], n.p[lo:hi]
@@ -154,7 +161,8 @@ func (n *nodes) measure(moments []float64, lo, hi int, inspect func(at int, inte
 	for a := range d {
 		kernel.Mul(two, one, score(a))
 		// A score that does not depend on y leaves only the rounding error of its mean.
-		if spread[a] = math.Sqrt(kernel.Dot(two, score(a)) / mass); spread[a] <= 1e-13*math.Abs(moments[n.d.mean()+a]) {
+		spread[a] = math.Sqrt(kernel.Dot(two, score(a)) / mass)
+		if spread[a] <= 1e-13*math.Abs(moments[n.d.mean()+a]) {
 			spread[a] = 0
 			clear(score(a))
 		}

@@ -69,6 +69,7 @@ func newMonteCarlo(f *integrand, d shape, sampler *Sampler, uniforms *mat.Dense)
 	return m
 }
 
+// moments averages over all the draws. Its standard error is √(Σ(m_b − m)²/(B(B − 1))), over the B batches.
 func (m *monteCarlo) moments(ctx context.Context, key, moments []float64) (accuracy, error) {
 	m.ctx = ctx
 	for _, runner := range [...]*tape.Runner{m.logs, m.values, m.points} {
@@ -115,6 +116,7 @@ func (m *monteCarlo) moments(ctx context.Context, key, moments []float64) (accur
 	return a, nil
 }
 
+// sample sets x by the user's sampler.
 func (m *monteCarlo) sample() {
 	inputs, y := make([]float64, len(m.sampler.Inputs)), make([]float64, len(m.x))
 	for i, point := range m.points.Run(nil, 1)[1:] {
@@ -160,6 +162,7 @@ func (m *monteCarlo) weigh(runner *tape.Runner, draws int) error {
 	return m.prepare()
 }
 
+// propose sets x = centre + root·z. The t₂ quantile is z = (2u − 1)/r with r = √(2u(1 − u)), and its density r³.
 func (m *monteCarlo) propose(draws int) {
 	k := len(m.x)
 	z, volume := make([]float64, k), 0.0

@@ -17,7 +17,6 @@ import (
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/limit"
-	"github.com/autoinfl/autoinfl/internal/numeric/chebyshev"
 	"github.com/autoinfl/autoinfl/internal/predictor"
 	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
 	"github.com/autoinfl/autoinfl/internal/symbolic/op"
@@ -52,7 +51,7 @@ type Options struct {
 
 // Plan takes one density's expectations. It is safe to share between goroutines.
 type Plan struct {
-	space   *predictor.Design
+	design  *predictor.Design
 	density Density
 	d       shape
 	method  string
@@ -67,15 +66,9 @@ type Plan struct {
 	replicated struct {
 		sync.Mutex
 		settled bool
-		table   *keyTable
+		table   *lookup
 	}
 	edge atomic.Bool
-}
-
-// keyTable interpolates in the first keys, at fixed values of the others.
-type keyTable struct {
-	*chebyshev.Table
-	fixed []float64
 }
 
 // New returns a plan for a density.
@@ -86,9 +79,10 @@ func New(s *predictor.Design, d Density, o Options) (*Plan, error) {
 	if factors := factorise(d, o); factors != nil {
 		return newJoint(s, d, o, factors)
 	}
-	p := &Plan{space: s, d: shape(len(d.First))}
+	p := &Plan{design: s, d: shape(len(d.First))}
 	var err error
-	if p.method, err = chooseMethod(d, o.Method); err != nil {
+	p.method, err = chooseMethod(d, o.Method)
+	if err != nil {
 		return nil, err
 	}
 	if sampled := (likelihood.Report{Method: p.method}).Sampled(); !sampled {
@@ -107,7 +101,8 @@ func New(s *predictor.Design, d Density, o Options) (*Plan, error) {
 		p.program, err = s.Compile(binaryMoments(d))
 		return p, err
 	}
-	if p.integrand, err = newIntegrand(s, d); err != nil {
+	p.integrand, err = newIntegrand(s, d)
+	if err != nil {
 		return nil, err
 	}
 	p.program, err = s.Compile(p.integrand.keys)
@@ -137,7 +132,10 @@ func chooseMethod(d Density, wanted string) (string, error) {
 	return wanted, nil
 }
 
-// binaryMoments writes out the sums over y = 0 and 1, in differences that do not cancel.
+// binaryMoments writes out the sums over y = 0 and 1, in differences that do not cancel. With
+// Δf = f(1) − f(0), p = logistic(Δu) and q = 1 − p:
+//
+//	G_ab = pq Δ∂_a u Δ∂_b u,  T_abc = (q − p) G_ab Δ∂_c u,  E_abc = pq Δ∂_a∂_b u Δ∂_c u.
 func binaryMoments(d Density) []expr.Expr {
 	roots, y := slices.Concat([]expr.Expr{d.Log}, d.First, d.Second), []string{predictor.Response(0)}
 	no, yes := graph.Bind(roots, y, []float64{0}), graph.Bind(roots, y, []float64{1})

@@ -36,6 +36,7 @@ type quadrature struct {
 	support              model.Support
 	logs, values, points *tape.Runner
 	input                [1][]float64
+	within               [tape.Batch]float64
 	locator              locator
 	nodes
 
@@ -58,8 +59,12 @@ func newQuadrature(f *integrand, d shape, support model.Support) *quadrature {
 		logs: f.log.NewRunner(tape.Batch), values: f.all.NewRunner(tape.Batch), points: f.landmarks.NewRunner(1)}
 	q.locator = locator{counts: support == model.Count || support == model.Binary, log: func(heights, xs []float64) {
 		for lo := 0; lo < len(xs); lo += tape.Batch {
+			n := min(tape.Batch, len(xs)-lo)
 			q.input[0] = xs[lo:]
-			copy(heights[lo:], q.logs.Run(q.input[:], min(tape.Batch, len(xs)-lo))[0])
+			if q.locator.counts { // outside the support, log Γ would take its slow path for nothing
+				q.input[0] = clamped(q.within[:n], xs[lo:], 0, q.top)
+			}
+			copy(heights[lo:], q.logs.Run(q.input[:], n)[0])
 		}
 		for i, x := range xs {
 			if q.locator.counts && (x < 0 || x > q.top) {
@@ -70,6 +75,14 @@ func newQuadrature(f *integrand, d shape, support model.Support) *quadrature {
 	return q
 }
 
+func clamped(dst, xs []float64, lo, hi float64) []float64 {
+	for i := range dst {
+		dst[i] = min(max(xs[i], lo), hi)
+	}
+	return dst
+}
+
+// locate finds the peaks of the density at a key.
 func (q *quadrature) locate(key []float64) error {
 	q.mark(key)
 	return q.locator.find(q.marks, q.top)
@@ -87,7 +100,8 @@ func (q *quadrature) mark(key []float64) {
 	}
 	for i, point := range points[1:] {
 		if x := point[0]; dense.Finite(x) {
-			if q.marks = append(q.marks, x); i < q.kinks {
+			q.marks = append(q.marks, x)
+			if i < q.kinks {
 				q.lastKink = max(q.lastKink, x)
 			}
 		}
@@ -99,7 +113,7 @@ func (q *quadrature) moments(ctx context.Context, key, moments []float64) (accur
 	q.ctx = ctx
 	q.mark(key)
 	q.panels, q.handover = q.panels[:0], 0
-	if q.locator.counts && q.top >= 0 && q.top < 5*panelNodes { // all are summed sooner than their peak is found
+	if q.locator.counts && q.top >= 0 && q.top < shortSum {
 		q.coverCounts(0, q.top)
 		err := q.assess(moments)
 		return q.accuracy, err
@@ -115,10 +129,11 @@ func (q *quadrature) moments(ctx context.Context, key, moments []float64) (accur
 	return q.refine(moments)
 }
 
+// angle returns the t at which x = centre + scale·sinh t. That map makes a power tail decay exponentially.
 func (q *quadrature) angle(x float64) float64 { return math.Asinh((x - q.main.centre) / q.main.scale) }
 
-// reach is the largest |t|: beyond it x² would overflow.
-func (q *quadrature) reach() float64 { return math.Asinh(min(1e150/q.main.scale, 1e150)) }
+// largestT bounds |t|: beyond it x² would overflow.
+func (q *quadrature) largestT() float64 { return math.Asinh(min(1e150/q.main.scale, 1e150)) }
 
 // cover lays panels over x from lo to hi and a little further, ending them at peaks and landmarks.
 func (q *quadrature) cover(lo, hi float64) {
@@ -139,9 +154,9 @@ func (q *quadrature) cover(lo, hi float64) {
 	breaks = append(breaks, 0)
 	for side, limit := range [2]float64{-from, to} {
 		for t := 0.0; t < max(4.5, limit); {
-			t = min(max(t+1, 1.5*t), q.reach())
+			t = min(max(t+1, 1.5*t), q.largestT())
 			breaks = append(breaks, float64(2*side-1)*t)
-			if t == q.reach() {
+			if t == q.largestT() {
 				break
 			}
 		}
@@ -163,13 +178,14 @@ func (q *quadrature) cover(lo, hi float64) {
 	}
 }
 
-// place sets a panel's points and weights.
+// place sets a panel's points, and its weights: those of the Gauss–Kronrod rule times dx/dt = scale·cosh t.
 func (q *quadrature) place(index int) {
 	p, at := q.panels[index], index*panelNodes
 	x, weight, excess := q.x[at:][:panelNodes], q.weight[at:][:panelNodes], q.excess[at:][:panelNodes]
 	if p.counts {
 		for j := range x {
-			if x[j], weight[j], excess[j] = p.lo+float64(j), 1, 0; x[j] > p.hi {
+			x[j], weight[j], excess[j] = p.lo+float64(j), 1, 0
+			if x[j] > p.hi {
 				x[j], weight[j] = p.hi, 0
 			} else if q.handover > 0 {
 				weight[j] = summedShare(x[j] - q.handover)
@@ -247,7 +263,8 @@ func (q *quadrature) survey() {
 	q.accuracy, q.remoteShare, q.remote, q.ends = accuracy{}, 0, append(q.remote[:0], q.huge...), [2]int{-1, -1}
 	for i := range q.panels {
 		p := &q.panels[i]
-		if p.err, p.share = 0, 0; p.counts && q.handover > 0 {
+		p.err, p.share = 0, 0
+		if p.counts && q.handover > 0 {
 			continue
 		}
 		if q.ends[0] < 0 || p.lo < q.panels[q.ends[0]].lo {
@@ -280,6 +297,8 @@ func (q *quadrature) survey() {
 	}
 }
 
+// inspect notes, for the moment at one position, each panel's error |Kronrod − Gauss|, and the share of
+// ∫|integrand| that lies in the outermost panels or at remote nodes. All are relative to size.
 func (q *quadrature) inspect(at int, integrand []float64, size float64) {
 	if size == 0 {
 		return
@@ -307,10 +326,11 @@ func (q *quadrature) inspect(at int, integrand []float64, size float64) {
 	for _, j := range q.remote {
 		share += math.Abs(integrand[j]) * q.weight[j]
 	}
-	if q.remoteShare = max(q.remoteShare, share/size); at == 0 { // the mass comes first
+	q.remoteShare = max(q.remoteShare, share/size)
+	if at == 0 { // the mass comes first
 		q.massShare = q.remoteShare
 		for _, i := range q.ends {
-			if i >= 0 && max(-q.panels[i].lo, q.panels[i].hi) >= q.reach() {
+			if i >= 0 && max(-q.panels[i].lo, q.panels[i].hi) >= q.largestT() {
 				q.massShare = max(q.massShare, q.panels[i].share)
 			}
 		}
@@ -329,7 +349,7 @@ func (q *quadrature) refine(moments []float64) (accuracy, error) {
 				continue
 			}
 			end := [2]float64{-q.panels[i].lo, q.panels[i].hi}[side]
-			further := min(max(end+1, 1.5*end), q.reach())
+			further := min(max(end+1, 1.5*end), q.largestT())
 			if further <= end {
 				leftOut += q.panels[i].share
 			} else if side == 0 {
@@ -350,6 +370,7 @@ func (q *quadrature) refine(moments []float64) (accuracy, error) {
 	}
 }
 
+// halve splits those of the first count panels whose error is above an even share of the tolerance.
 func (q *quadrature) halve(count int) {
 	worst := 0.0
 	for _, p := range q.panels[:count] {
@@ -364,6 +385,7 @@ func (q *quadrature) halve(count int) {
 	}
 }
 
+// verdict adds the share of the tails that was left out to the error, and refuses too large a sum.
 func (q *quadrature) verdict(leftOut float64) (accuracy, error) {
 	a := q.accuracy
 	a.metric, a.third = a.metric+leftOut, a.third+leftOut

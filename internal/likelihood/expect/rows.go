@@ -29,7 +29,7 @@ type worker struct {
 	integrator integrator
 	reader     chebyshev.Reader
 	function   chebyshev.Func
-	table      *keyTable
+	table      *lookup
 	key        []float64
 	columns    [][]float64 // a moment each
 	views      [][]float64
@@ -44,7 +44,7 @@ type outcome struct {
 	accuracy
 }
 
-func (p *Plan) batch() int { return max(1, min(tape.Batch, p.space.Rows(), 1<<18/p.d.width())) }
+func (p *Plan) batch() int { return max(1, min(tape.Batch, p.design.Rows(), 1<<18/p.d.width())) }
 
 func (p *Plan) worker() *worker {
 	if w, ok := p.workers.Get().(*worker); ok {
@@ -63,7 +63,10 @@ func (p *Plan) worker() *worker {
 		w.integrator = newQuadrature(p.integrand, p.d, p.density.Supports[0])
 	}
 	w.function = func(ctx context.Context, point, values, sizes []float64) (float64, bool) {
-		a, err := w.integrate(ctx, append(append(w.key[:0], point...), w.table.fixed...), values)
+		for k, key := range w.table.axes {
+			w.key[key] = point[k] // interpolate has set the other keys
+		}
+		a, err := w.integrate(ctx, w.key, values)
 		p.d.sizes(sizes, values)
 		return max(a.metric, a.third), err == nil
 	}
@@ -88,7 +91,8 @@ func (w *worker) direct(ctx context.Context, keys [][]float64, i, row int) (outc
 	if !ok {
 		var err error
 		o.moments = make([]float64, w.plan.d.width())
-		if o.accuracy, err = w.integrate(ctx, w.key, o.moments); err != nil {
+		o.accuracy, err = w.integrate(ctx, w.key, o.moments)
+		if err != nil {
 			return o, w.plan.explain(err, row)
 		}
 		if len(w.known)*len(o.moments) > 1<<18 {
@@ -101,7 +105,7 @@ func (w *worker) direct(ctx context.Context, keys [][]float64, i, row int) (outc
 }
 
 func (p *Plan) explain(err error, row int) error {
-	return &RowError{row, p.space.Describe(row, predictor.Columns(p.density.Log)), err}
+	return &RowError{row, p.design.Describe(row, predictor.Columns(p.density.Log)), err}
 }
 
 // moments returns a column for each moment of rows lo to hi, given the program's outputs there.
@@ -149,17 +153,8 @@ func (w *worker) same(ctx context.Context, outputs [][]float64, one func(int) er
 	return err
 }
 
-func (w *worker) interpolate(ctx context.Context, keys [][]float64, n int) (missed []int) {
-	var table *chebyshev.Table
-	if w.table != nil {
-		table = w.table.Table
-	}
-	err, missed := w.reader.Read(ctx, table, w.function, keys, w.columns, n)
-	w.report.Merge(likelihood.Report{MetricError: err, ThirdError: err})
-	return missed
-}
-
-// check notes how far the rows are from being normalised.
+// check notes how far the rows are from Bartlett's identities, which a normalised density obeys: mass 1,
+// E ∂_a u = 0 and E ∂_a∂_a u + g_aa = 0. The last two are measured against √g_aa and g_aa.
 func (w *worker) check(columns [][]float64) {
 	d, n := w.plan.d, len(columns[0])
 	if f := w.plan.integrand; f != nil && f.varying == 0 {
@@ -207,12 +202,12 @@ func (p *Plan) each(ctx context.Context, in *predictor.Inputs, use likelihood.Us
 	if p.integrand != nil && p.integrand.varying > 0 && table == nil && use != likelihood.Replicates {
 		grain = 8
 	}
-	if p.space.Rows() <= grain {
-		return p.segment(ctx, in, table, total, 0, p.space.Rows(), take)
+	if p.design.Rows() <= grain {
+		return p.segment(ctx, in, table, total, 0, p.design.Rows(), take)
 	}
 	var mutex sync.Mutex
 	worst := likelihood.Report{Method: p.method}
-	err := parallel.Sum(ctx, total, p.space.Rows(), grain, func(sum []float64, from, to int) error {
+	err := parallel.Sum(ctx, total, p.design.Rows(), grain, func(sum []float64, from, to int) error {
 		report, err := p.segment(ctx, in, table, sum, from, to, take)
 		mutex.Lock()
 		defer mutex.Unlock()
@@ -222,7 +217,7 @@ func (p *Plan) each(ctx context.Context, in *predictor.Inputs, use likelihood.Us
 	return worst, err
 }
 
-func (p *Plan) segment(ctx context.Context, in *predictor.Inputs, table *keyTable, sum []float64, from, to int, take taker) (likelihood.Report, error) {
+func (p *Plan) segment(ctx context.Context, in *predictor.Inputs, table *lookup, sum []float64, from, to int, take taker) (likelihood.Report, error) {
 	w, cursor := p.worker(), p.program.Open(in)
 	defer p.workers.Put(w)
 	defer cursor.Close()
@@ -239,80 +234,11 @@ func (p *Plan) segment(ctx context.Context, in *predictor.Inputs, table *keyTabl
 	return w.report, ctx.Err()
 }
 
-// chooseTable returns the table to interpolate in, or nil if rows are better integrated one by one.
-func (p *Plan) chooseTable(ctx context.Context, in *predictor.Inputs, use likelihood.Use) *keyTable {
-	f := p.integrand
-	if f == nil || !f.smooth || p.uniforms != nil || len(f.keys) == 0 {
-		return nil
-	}
-	if use == likelihood.Replicates && len(f.keys) <= chebyshev.MostDims {
-		p.replicated.Lock()
-		defer p.replicated.Unlock()
-		if !p.replicated.settled {
-			p.replicated.table = p.verified(ctx, p.newTable(len(f.keys), nil), in)
-			p.replicated.settled = ctx.Err() == nil
-		}
-		return p.replicated.table
-	}
-	lookups := p.space.Rows()
-	if use == likelihood.Path {
-		lookups *= 50
-	}
-	if f.varying == 0 || f.varying > chebyshev.MostDims || lookups < [...]int{1: 300, 2: 10_000}[f.varying] {
-		return nil
-	}
-	cursor := p.program.Open(in)
-	defer cursor.Close()
-	var fixed []float64
-	for _, column := range cursor.Run(0, 1)[f.varying:] {
-		fixed = append(fixed, column[0])
-	}
-	table := p.table.Load()
-	if table == nil || !slices.Equal(table.fixed, fixed) {
-		table = p.newTable(f.varying, fixed)
-		p.table.Store(table)
-	}
-	return p.verified(ctx, table, in)
-}
-
-func (p *Plan) newTable(dims int, fixed []float64) *keyTable {
-	return &keyTable{chebyshev.New(dims, p.d.width()), fixed}
-}
-
-// verified returns the table if it agrees with integration at a spread of real rows. Its own check
-// could miss a feature that lies between its nodes.
-func (p *Plan) verified(ctx context.Context, table *keyTable, in *predictor.Inputs) *keyTable {
-	const probes = 16
-	err := parallel.Run(ctx, min(probes, p.space.Rows()), func(_, probe int) error {
-		w, cursor := p.worker(), p.program.Open(in)
-		defer p.workers.Put(w)
-		defer cursor.Close()
-		row := probe * p.space.Rows() / min(probes, p.space.Rows())
-		keys := cursor.Run(row, row+1)
-		o, err := w.direct(ctx, keys, 0, row)
-		if w.table = table; err != nil || len(w.interpolate(ctx, keys, 1)) > 0 {
-			return err
-		}
-		sizes := make([]float64, len(o.moments))
-		p.d.sizes(sizes, o.moments)
-		for m, value := range o.moments {
-			if math.Abs(w.columns[m][0]-value) > (10*chebyshev.Tolerance+10*max(w.report.MetricError, w.report.ThirdError))*sizes[m] {
-				return errInfinite
-			}
-		}
-		return nil
-	})
-	if err != nil {
-		return nil
-	}
-	return table
-}
-
 // columns returns the moments from first up to last, for each row.
 func (p *Plan) columns(ctx context.Context, in *predictor.Inputs, use likelihood.Use, first, last int) ([][]float64, error) {
 	kept := make([][]float64, last-first)
 	for m := range kept {
-		kept[m] = memory.Floats(p.space.Rows())
+		kept[m] = memory.Floats(p.design.Rows())
 	}
 	_, err := p.each(ctx, in, use, nil, func(_ *worker, _ []float64, lo int, columns [][]float64) {
 		for m, column := range kept {

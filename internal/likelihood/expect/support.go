@@ -96,7 +96,7 @@ func CheckEdges(s *predictor.Design, log expr.Expr, support model.Support, in pr
 }
 
 type edge struct {
-	inside, outside float64
+	inside, outside float64 // of the support
 }
 
 // edges returns where the log-density stops being finite, other than by underflow.

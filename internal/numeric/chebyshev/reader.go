@@ -25,6 +25,7 @@ type Reader struct {
 	powers   [][]float64 // T_k of each axis, and room for a result
 	products [][]float64
 	basis    [][]float64
+	terms    [nodes * nodes]float64 // at a single point
 }
 
 // group is the points of a batch that one cell serves.
@@ -52,7 +53,8 @@ func (r *Reader) Read(ctx context.Context, t *Table, f Func, points, values [][]
 			at = int(r.bySlot[slot]) - 1
 		}
 		if at < 0 {
-			if at = r.find(ctx, points, i, f); at < 0 {
+			at = r.find(ctx, points, i, f)
+			if at < 0 {
 				r.missed = append(r.missed, i)
 				continue
 			}
@@ -66,6 +68,31 @@ func (r *Reader) Read(ctx context.Context, t *Table, f Func, points, values [][]
 		}
 	}
 	return err, r.missed
+}
+
+// At sets the values at one point, and returns their relative error and whether the table serves it.
+func (r *Reader) At(ctx context.Context, t *Table, f Func, point [MostDims]float64, values []float64) (err float64, ok bool) {
+	c := t.leaf(ctx, point, f)
+	if c == nil {
+		return 0, false
+	}
+	// Tₖ₊₁(u) = 2u·Tₖ(u) − Tₖ₋₁(u), with u from −1 to 1 across the cell.
+	polynomials := [MostDims][nodes]float64{{1}, {1}}
+	for k := range t.dims {
+		u, at := (2*point[k]-c.lo[k]-c.hi[k])/(c.hi[k]-c.lo[k]), &polynomials[k]
+		at[1] = u
+		for degree := 2; degree <= c.degree[k]; degree++ {
+			at[degree] = 2*u*at[degree-1] - at[degree-2]
+		}
+	}
+	terms := r.terms[:len(c.terms)]
+	for i, degrees := range c.terms {
+		terms[i] = polynomials[0][degrees[0]] * polynomials[1][degrees[1]]
+	}
+	for m := range values {
+		values[m] = kernel.Dot(terms, c.coef[m*len(terms):])
+	}
+	return c.err, true
 }
 
 func (r *Reader) cover(ctx context.Context, slot int, f Func) int16 {
@@ -105,6 +132,8 @@ func (r *Reader) groupOf(c *cell) int {
 	return len(r.groups) - 1
 }
 
+// evaluate sets values[m][i] = Σ coef[m, (j, k)]·Tⱼ(u)Tₖ(v) for the members i, where u and v run from −1 to 1
+// across the cell.
 func (r *Reader) evaluate(c *cell, points, values [][]float64, members []uint16) {
 	n := len(members)
 	if r.powers == nil {

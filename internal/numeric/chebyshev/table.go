@@ -57,11 +57,13 @@ type cell struct {
 	err    float64
 }
 
+// root returns the largest cell that holds a point, by the sign and the exponent of each coordinate.
 func (t *Table) root(point []float64) *cell {
 	index := 0
 	var octave [MostDims]int
 	for k, x := range point {
-		if octave[k] = max(int(math.Float64bits(x)>>52&0x7ff)-1024, 0); octave[k] >= octaves {
+		octave[k] = max(int(math.Float64bits(x)>>52&0x7ff)-1024, 0)
+		if octave[k] >= octaves {
 			return nil
 		}
 		index = index*2*octaves + 2*octave[k] + int(math.Float64bits(x)>>63)
@@ -71,7 +73,8 @@ func (t *Table) root(point []float64) *cell {
 	}
 	c := new(cell)
 	for k, x := range point {
-		if c.hi[k] = math.Ldexp(4, octave[k]); octave[k] > 0 {
+		c.hi[k] = math.Ldexp(4, octave[k])
+		if octave[k] > 0 {
 			c.lo[k] = c.hi[k] / 2
 		}
 		if math.Signbit(x) {
@@ -122,11 +125,15 @@ func (t *Table) fitOnce(ctx context.Context, c *cell, f Func) {
 	if c.fitted.Load() {
 		return
 	}
-	count := nodes
-	if t.dims == 2 {
-		count *= nodes
+	axis, rough := t.roughAxis(ctx, c, f)
+	if rough {
+		if ctx.Err() == nil {
+			t.halve(c, axis)
+			c.fitted.Store(true)
+		}
+		return
 	}
-	coef, smallest, noise, ok := t.sample(ctx, c, f, count)
+	coef, smallest, noise, ok := t.sample(ctx, c, f, []int{0, 1}[:t.dims])
 	switch {
 	case ctx.Err() != nil:
 		return
@@ -137,6 +144,30 @@ func (t *Table) fitOnce(ctx context.Context, c *cell, f Func) {
 	}
 	c.fitted.Store(true)
 }
+
+// roughAxis tries the two lines through the centre of a cell in the plane, and returns the worse if its
+// series does not settle. That finds most of the cells to halve at an eighth of the cost of their grid.
+func (t *Table) roughAxis(ctx context.Context, c *cell, f Func) (axis int, rough bool) {
+	worst := 0.0
+	for k := 0; t.dims > 1 && k < t.dims; k++ {
+		coef, smallest, noise, ok := t.sample(ctx, c, f, []int{k})
+		if !ok {
+			return c.depth % t.dims, true
+		}
+		transform(coef, 1)
+		for m, scale := range smallest {
+			for _, value := range coef[m*nodes:][nodes-tailTerms : nodes] {
+				if tail := 2 * math.Abs(value) / scale; tail > max(worst, Tolerance+4*noise) {
+					axis, worst = k, tail
+				}
+			}
+		}
+	}
+	return axis, worst > 0
+}
+
+// tailTerms is the number of last coefficients by which the error of a series is judged.
+const tailTerms = 3
 
 // fit turns a cell's samples into its series, or halves it if they do not settle.
 func (t *Table) fit(c *cell, coef, smallest []float64, noise float64) {
@@ -154,7 +185,7 @@ func (t *Table) fit(c *cell, coef, smallest []float64, noise float64) {
 			}
 		}
 		for k, degree := range degrees {
-			if degree >= nodes-3 {
+			if degree >= nodes-tailTerms {
 				tail[k] = max(tail[k], size)
 			}
 		}
@@ -162,7 +193,8 @@ func (t *Table) fit(c *cell, coef, smallest []float64, noise float64) {
 			kept = append(kept, at)
 		}
 	}
-	if c.err = 2 * (tail[0] + tail[1]); !(c.err <= Tolerance+4*noise) {
+	c.err = 2 * (tail[0] + tail[1])
+	if !(c.err <= Tolerance+4*noise) {
 		if tail[1] > tail[0] {
 			t.halve(c, 1)
 		} else {
@@ -182,13 +214,23 @@ func (t *Table) fit(c *cell, coef, smallest []float64, noise float64) {
 	}
 }
 
-// sample returns each value at each node, and the smallest size of each.
-func (t *Table) sample(ctx context.Context, c *cell, f Func, count int) (samples, smallest []float64, noise float64, ok bool) {
+// sample returns each value at each node of a grid along some axes, as samples[value × node] with the
+// first axis fastest, and the smallest size of each value. Any other axis is held at its centre.
+func (t *Table) sample(ctx context.Context, c *cell, f Func, axes []int) (samples, smallest []float64, noise float64, ok bool) {
+	count := 1
+	for range axes {
+		count *= nodes
+	}
 	samples, smallest = make([]float64, t.width*count), make([]float64, t.width)
 	point, values, sizes := make([]float64, t.dims), make([]float64, t.width), make([]float64, t.width)
+	for k := range point {
+		point[k] = (c.lo[k] + c.hi[k]) / 2
+	}
 	for at := range count {
-		for k, j := 0, at; k < t.dims; k, j = k+1, j/nodes {
+		j := at
+		for _, k := range axes {
 			point[k] = c.lo[k] + (c.hi[k]-c.lo[k])*(1+cosines()[1][j%nodes])/2
+			j /= nodes
 		}
 		if ctx.Err() != nil {
 			return nil, nil, 0, false
@@ -199,7 +241,8 @@ func (t *Table) sample(ctx context.Context, c *cell, f Func, count int) (samples
 		}
 		noise = max(noise, err)
 		for m, value := range values {
-			if samples[m*count+at] = value; at == 0 || sizes[m] < smallest[m] {
+			samples[m*count+at] = value
+			if at == 0 || sizes[m] < smallest[m] {
 				smallest[m] = sizes[m]
 			}
 		}
@@ -207,7 +250,8 @@ func (t *Table) sample(ctx context.Context, c *cell, f Func, count int) (samples
 	return samples, smallest, noise, true
 }
 
-// transform turns values at the nodes into coefficients, along the axis with this stride.
+// transform turns values at the N nodes xⱼ = cos(π(j + ½)/N) into coefficients, along the axis with this
+// stride: cₖ = (2/N) Σⱼ f(xⱼ)Tₖ(xⱼ), with c₀ halved.
 func transform(data []float64, stride int) {
 	var line [nodes]float64
 	for start := range data {

@@ -60,6 +60,7 @@ func (d *Differ) Along(e expr.Expr, names []string, direction []expr.Expr) expr.
 
 var zero, one = expr.Const(0), expr.Const(1)
 
+// once returns ∂e/∂name by the chain rule, from the derivatives of the arguments.
 func (d *Differ) once(e expr.Expr, name string) expr.Expr {
 	if e.Name() == name {
 		return one
@@ -130,6 +131,8 @@ func (at *site) enterBranch(moving int) (condition expr.Expr) {
 	return condition
 }
 
+// apply fills in an operation's total differential. An operation that is itself derivative n of f in a
+// has the differential ∂ₐⁿ⁺¹f·da + ∂ₐⁿ(the rule for its other arguments).
 func (d *Differ) apply(at *site) expr.Expr {
 	rule, raised := ruleOf(at.row).differential, zero
 	for i, pair := range at.row.Orders {

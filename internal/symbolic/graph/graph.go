@@ -56,13 +56,15 @@ func Rewrite(roots []expr.Expr, replace func(e expr.Expr, rewrite func(expr.Expr
 		if ok {
 			return result
 		}
-		if result = replace(e, rewrite); !result.Defined() {
+		result = replace(e, rewrite)
+		if !result.Defined() {
 			args, changed := e.Args(), false
 			for i, arg := range args {
 				args[i] = rewrite(arg)
 				changed = changed || args[i] != arg
 			}
-			if result = e; changed {
+			result = e
+			if changed {
 				result = expr.Call(e.Op(), args...)
 			}
 		}

@@ -40,7 +40,8 @@ func isPowerOfTwo(x float64) bool {
 
 // splitExact is splitFactor for powers of two alone.
 func (c *compiler) splitExact(id int) (factor float64, rest int) {
-	if factor, rest = c.splitFactor(id); isPowerOfTwo(factor) {
+	factor, rest = c.splitFactor(id)
+	if isPowerOfTwo(factor) {
 		return factor, rest
 	}
 	return 1, id
@@ -67,7 +68,8 @@ func (c *compiler) arithmetic(name string, x, y int) int {
 	case !c.vector[x] || !c.vector[y]:
 		return c.emit(name, x, y)
 	}
-	if fy, restY = c.splitFactor(y); name == op.Sub {
+	fy, restY = c.splitFactor(y)
+	if name == op.Sub {
 		fy = -fy
 	}
 	outer := math.Abs(fx) // a negative factor would change the sign of a zero sum

@@ -136,7 +136,8 @@ func (c *compiler) fusible(id int, uses []int) bool {
 
 func (c *compiler) fuse(in instruction, product, addend int, uses []int) instruction {
 	x, y := c.values[product].args[0], c.values[product].args[1]
-	if uses[product]--; uses[product] > 0 {
+	uses[product]--
+	if uses[product] > 0 {
 		uses[x]++
 		uses[y]++
 	}
@@ -178,7 +179,8 @@ func (a *allocator) holding(id int) int {
 func (a *allocator) assign(in instruction) instruction {
 	for i, id := range in.args[:in.arity] {
 		in.args[i] = a.holding(id)
-		if a.uses[id]--; a.uses[id] == 0 && a.vector[id] && id >= a.program.vectors {
+		a.uses[id]--
+		if a.uses[id] == 0 && a.vector[id] && id >= a.program.vectors {
 			a.free = append(a.free, in.args[i])
 		}
 	}

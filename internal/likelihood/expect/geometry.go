@@ -17,44 +17,45 @@ import (
 	"github.com/autoinfl/autoinfl/internal/symbolic/tape"
 )
 
-// newField makes no room for E if the log-density is linear in ω, as under case weights.
-func (p *Plan) newField(layout *blocks.Layout) *likelihood.Geometry {
-	field := &likelihood.Geometry{G: layout.NewTensor(2), T: layout.NewTensor(3), E: blocks.Tensor{Layout: layout, Rank: 3}}
+// newTensors makes no room for E if the log-density is linear in ω, as under case weights.
+func (p *Plan) newTensors(layout *blocks.Layout) *likelihood.Geometry {
+	tensors := &likelihood.Geometry{G: layout.NewTensor(2), T: layout.NewTensor(3), E: blocks.Tensor{Layout: layout, Rank: 3}}
 	if slices.ContainsFunc(p.density.Second, func(e expr.Expr) bool { return !graph.IsZero(e) }) {
-		field.E = layout.NewTensor(3)
+		tensors.E = layout.NewTensor(3)
 	}
-	return field
+	return tensors
 }
 
-// store writes the moments of a batch of units into a field.
-func (d shape) store(field *likelihood.Geometry, lo int, columns [][]float64) {
-	field.G.Store(lo, columns[d.g():d.t()])
-	field.T.Store(lo, columns[d.t():d.e()])
-	if field.E.Data != nil {
-		field.E.Store(lo, columns[d.e():])
+// store writes the moments of a batch of units into the tensors.
+func (d shape) store(tensors *likelihood.Geometry, lo int, columns [][]float64) {
+	tensors.G.Store(lo, columns[d.g():d.t()])
+	tensors.T.Store(lo, columns[d.t():d.e()])
+	if tensors.E.Data != nil {
+		tensors.E.Store(lo, columns[d.e():])
 	}
 }
 
-// total returns the field of shared components alone whose moments are these, times a number of rows.
+// total returns the tensors of shared components. Rows are independent, so G, T and E add over them:
+// these moments are multiplied by a number of rows.
 func (p *Plan) total(layout *blocks.Layout, moments []float64, rows float64) *likelihood.Geometry {
-	d, field := p.d, p.newField(layout)
-	kernel.MulScalar(field.G.Data, moments[d.g():], rows)
-	kernel.MulScalar(field.T.Data, moments[d.t():], rows)
-	kernel.MulScalar(field.E.Data, moments[d.e():], rows)
-	return field
+	d, tensors := p.d, p.newTensors(layout)
+	kernel.MulScalar(tensors.G.Data, moments[d.g():], rows)
+	kernel.MulScalar(tensors.T.Data, moments[d.t():], rows)
+	kernel.MulScalar(tensors.E.Data, moments[d.e():], rows)
+	return tensors
 }
 
-// Geometry returns the geometry with the covariates held fixed. It may overwrite spare, an earlier field of
+// Geometry returns the geometry with the covariates held fixed. It may overwrite spare, an earlier result of
 // this plan, which may be nil.
 func (p *Plan) Geometry(ctx context.Context, in *predictor.Inputs, layout *blocks.Layout, use likelihood.Use, spare *likelihood.Geometry) (*likelihood.Geometry, error) {
 	if layout.Locals() > 0 {
 		if spare == nil {
-			spare = p.newField(layout)
+			spare = p.newTensors(layout)
 		}
-		field := spare
+		tensors := spare
 		var err error
-		field.Report, err = p.each(ctx, in, use, nil, func(_ *worker, _ []float64, lo int, columns [][]float64) { p.d.store(field, lo, columns) })
-		return field, err
+		tensors.Report, err = p.each(ctx, in, use, nil, func(_ *worker, _ []float64, lo int, columns [][]float64) { p.d.store(tensors, lo, columns) })
+		return tensors, err
 	}
 	sums := make([]float64, p.d.width())
 	report, err := p.each(ctx, in, use, sums, func(_ *worker, sum []float64, _ int, columns [][]float64) {
@@ -62,13 +63,18 @@ func (p *Plan) Geometry(ctx context.Context, in *predictor.Inputs, layout *block
 			sum[m] += kernel.Sum(column)
 		}
 	})
-	field := p.total(layout, sums, 1)
-	field.Report = report
-	return field, err
+	tensors := p.total(layout, sums, 1)
+	tensors.Report = report
+	return tensors, err
 }
 
 // pool sets the moments of a draw of both the row and its response. If baseline is not nil, a row's
-// chance is its mass over the exponential of its baseline.
+// chance is its mass over the exponential of its baseline. With δ a row's mean score less the origin, and
+// Ē the average over rows, the moments about the origin are
+//
+//	G_ab  = Ē[g_ab + δ_a δ_b]
+//	T_abc = Ē[t_abc + g_ab δ_c + g_ac δ_b + g_bc δ_a + δ_a δ_b δ_c]
+//	E_abc = Ē[e_abc + E(∂_a∂_b u) δ_c]
 func (p *Plan) pool(ctx context.Context, in *predictor.Inputs, use likelihood.Use, baseline, moments []float64) (likelihood.Report, error) {
 	d, n := p.d, int(p.d)
 	origin, err := p.firstMeans(ctx, in)
@@ -80,7 +86,8 @@ func (p *Plan) pool(ctx context.Context, in *predictor.Inputs, use likelihood.Us
 	report, err := p.each(ctx, in, use, moments, func(w *worker, sum []float64, lo int, columns [][]float64) {
 		count := len(columns[0])
 		weight, product, shifts := w.scratch[0][:count], w.scratch[1][:count], w.scratch[2:]
-		if kernel.Fill(weight, 1); baseline != nil {
+		kernel.Fill(weight, 1)
+		if baseline != nil {
 			kernel.Sub(weight, columns[0], baseline[lo:])
 			kernel.Exp(weight, weight)
 		}
@@ -116,6 +123,7 @@ func (p *Plan) pool(ctx context.Context, in *predictor.Inputs, use likelihood.Us
 	return report, err
 }
 
+// firstMeans returns E ∂u in the first row.
 func (p *Plan) firstMeans(ctx context.Context, in *predictor.Inputs) ([]float64, error) {
 	if p.factors != nil {
 		return p.firstJointMeans(ctx, in)
@@ -135,7 +143,8 @@ func (p *Plan) firstMeans(ctx context.Context, in *predictor.Inputs) ([]float64,
 	return means, nil
 }
 
-// centre turns moments about a point into moments about the mean, and forgets the mean and the mass.
+// centre turns moments about a point into moments about the mean m, and forgets the mean and the mass:
+// G_ab −= m_a m_b; then T_abc −= m_a G_bc + m_b G_ac + m_c G_ab + m_a m_b m_c; E_abc −= E(∂_a∂_b u) m_c.
 func (d shape) centre(moments []float64) {
 	n := int(d)
 	mean, g := moments[d.mean():], moments[d.g():]
@@ -156,17 +165,17 @@ func (d shape) centre(moments []float64) {
 func (p *Plan) Pooled(ctx context.Context, in *predictor.Inputs, layout *blocks.Layout, use likelihood.Use, baseline []float64) (*likelihood.Geometry, error) {
 	moments := make([]float64, p.d.width())
 	report, err := p.pool(ctx, in, use, baseline, moments)
-	var field *likelihood.Geometry
+	var tensors *likelihood.Geometry
 	if layout.Locals() == 0 {
-		field = p.total(layout, moments, float64(p.space.Rows()))
+		tensors = p.total(layout, moments, float64(p.design.Rows()))
 	} else {
-		field = p.newField(layout)
-		field.G.Repeat(moments[p.d.g():p.d.t()])
-		field.T.Repeat(moments[p.d.t():p.d.e()])
-		field.E.Repeat(moments[p.d.e():])
+		tensors = p.newTensors(layout)
+		tensors.G.Repeat(moments[p.d.g():p.d.t()])
+		tensors.T.Repeat(moments[p.d.t():p.d.e()])
+		tensors.E.Repeat(moments[p.d.e():])
 	}
-	field.Report = report
-	return field, err
+	tensors.Report = report
+	return tensors, err
 }
 
 // Mixture is a random design away from ω⁰. Its plan takes every ω as shared, since each unit's own ω
@@ -206,7 +215,7 @@ func (m *Mixture) Geometry(ctx context.Context, omegas [][]float64, layout *bloc
 			m.table = chebyshev.New(int(d), d.width())
 		}
 	})
-	field, rowsPerUnit := m.Plan.newField(layout), float64(m.Plan.space.Rows()/layout.Units)
+	tensors, rowsPerUnit := m.Plan.newTensors(layout), float64(m.Plan.design.Rows()/layout.Units)
 	err := parallel.Each(ctx, layout.Units, tall.Grain, func(from, to int) error {
 		var reader chebyshev.Reader
 		columns, moments := tape.Buffers(d.width(), min(to-from, tape.Batch)), make([]float64, d.width())
@@ -231,14 +240,14 @@ func (m *Mixture) Geometry(ctx context.Context, omegas [][]float64, layout *bloc
 			for k := range columns {
 				columns[k] = columns[k][:count]
 			}
-			d.store(field, lo, columns)
+			d.store(tensors, lo, columns)
 			if err := ctx.Err(); err != nil {
 				return err
 			}
 		}
 		return nil
 	})
-	field.Report = shared.report
-	field.Method = m.Plan.method
-	return field, err
+	tensors.Report = shared.report
+	tensors.Method = m.Plan.method
+	return tensors, err
 }
