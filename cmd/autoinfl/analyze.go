@@ -23,7 +23,7 @@ type analyzeFlags struct {
 	format, output, html, plots string
 	plotFormats                 []string
 	top                         int
-	commandLine                 string
+	label, commandLine          string
 }
 
 var writers = []named[func(io.Writer, report.Options, ...*autoinfl.Result) error]{{"table", report.Text}, {"json", report.JSON}, {"csv", report.CSV}}
@@ -62,6 +62,7 @@ FILE is delimited text, an Excel workbook or Parquet, perhaps gzipped; - reads s
 	flagtext.Choice(command, &f.format, "format", "the form of the result", names(writers)...)
 	flags.IntVar(&f.top, "top", 0, "list only the `N` most influential components (default 10 for the table, else all)")
 	flags.StringVarP(&f.output, "output", "o", "", "write the result to `FILE`, not standard output")
+	flags.StringVar(&f.label, "label", "", "the `TEXT` that stands for the model in the output (default: its formula)")
 	flags.StringVar(&f.html, "html", "", "write a self-contained report to `FILE`")
 	flags.StringVar(&f.plots, "plots", "", "write the plots into `DIR`")
 	flags.StringSliceVar(&f.plotFormats, "plot-format", plotFormats, "the `FORMATS` of --plots")
@@ -146,7 +147,7 @@ func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 			}
 			return failed(explained(err))
 		}
-		results[i].Fit.Model = cmp.Or(asked.Typed, results[i].Fit.Model) // as typed, not as simplified
+		results[i].Fit.Model = cmp.Or(f.label, asked.Typed, results[i].Fit.Model) // as typed, not as simplified
 		results[i].Warnings = slices.Concat(ofFlags, results[i].Warnings)
 	}
 	bar.clear()
@@ -159,9 +160,9 @@ func printWarnings(command *cobra.Command, ofFit int, results []*autoinfl.Result
 	for i, r := range results {
 		for k, w := range r.Warnings {
 			if k >= ofFit && len(results) > 1 {
-				warn(command, r.Scheme+": "+w.Message)
+				warn(command, w.Code, r.Scheme+": "+w.Message)
 			} else if i == 0 {
-				warn(command, w.Message)
+				warn(command, w.Code, w.Message)
 			}
 		}
 	}

@@ -44,7 +44,7 @@ func deriveCommand() *cobra.Command {
 			variables := namelist.Split(e.Vars(), wrt...)
 			for _, name := range variables {
 				if !slices.Contains(e.Vars(), name) {
-					warn(command, fmt.Sprintf("the expression does not depend on %q%s", name, suggest.Hint(name, e.Vars())))
+					warn(command, "constant", fmt.Sprintf("the expression does not depend on %q%s", name, suggest.Hint(name, e.Vars())))
 				}
 			}
 			derivative, err := ad.Derivative(e, variables...)

@@ -82,7 +82,7 @@ func (f *geodesicFlags) run(command *cobra.Command) error {
 	}
 	d := geodesicDocument{schema, f.names, f.alpha, path.Velocities[0], path.Times, path.Points, path.End(), path.Length, warningsOf(start)}
 	for _, w := range d.Warnings {
-		warn(command, w.Message)
+		warn(command, w.Code, w.Message)
 	}
 	if f.format == "json" {
 		return failed(writeJSON(command.OutOrStdout(), d))

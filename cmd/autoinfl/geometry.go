@@ -117,7 +117,7 @@ func geometryCommand() *cobra.Command {
 				d.Warnings = append(d.Warnings, warning{"no-curvature", "there is no scalar curvature: " + err.Error()})
 			}
 			for _, w := range d.Warnings {
-				warn(command, w.Message)
+				warn(command, w.Code, w.Message)
 			}
 			if f.format == "json" {
 				return failed(writeJSON(command.OutOrStdout(), d))

@@ -17,7 +17,7 @@ var analyzeSections = []named[string]{
 	{"The perturbation", "scheme unit target columns degree k0 without rescale design no-geometry"},
 	{"The objective", "objective params information"},
 	{"Refits and p-values", "overturn confirm calibrate seed"},
-	{"Output", "id top format output html plots plot-format"},
+	{"Output", "id label top format output html plots plot-format"},
 	{"Clusters with a covariance of your own", "cluster time var cor mean"},
 	{"A density of your own", "logpdf response support omega shared-omega predictor logsurvival logcdf latent latent-logpdf integrate-missing"},
 	{"The parameters of either, or of a nonlinear mean", "param positive bounds"},

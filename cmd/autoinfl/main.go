@@ -11,13 +11,10 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
-
-	"github.com/autoinfl/autoinfl/internal/output/safetext"
 )
 
 const (
@@ -58,12 +55,23 @@ the influence of each row, cluster or assumption (Zhu, Ibrahim, Lee and Zhang, 2
 		SilenceUsage:  true,
 	}
 	root.AddCommand(analyzeCommand(args), deriveCommand(), geometryCommand(), geodesicCommand(), studyCommand(), verifyCommand(), versionCommand())
+	root.PersistentFlags().Func("arguments", "read more arguments from `FILE`, a JSON array of strings", func(string) error {
+		return errors.New("a file of arguments cannot name another")
+	})
+	addMessagesFlag(root, args)
 	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
 	return root
 }
 
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	root := rootCommand(args)
+	expanded, err := expandArguments(args)
+	if err != nil {
+		root := rootCommand(args)
+		root.SetErr(stderr)
+		tellError(root, "usage", err.Error(), "")
+		return exitUsage
+	}
+	root := rootCommand(expanded)
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
@@ -72,36 +80,15 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		return 0
 	}
 	if ctx.Err() != nil {
-		fmt.Fprintln(stderr, "autoinfl: interrupted")
+		tellError(command, "interrupted", "interrupted", "")
 		return exitInterrupted
 	}
 	printEarlierWarnings(command, err)
 	if _, ok := errors.AsType[failure](err); ok {
-		fmt.Fprintln(stderr, "autoinfl:", safetext.Terminal(err.Error()))
+		tellError(command, failureCode(err), err.Error(), "")
 		return exitFailure
 	}
-	message := strings.Join(strings.Fields(strings.ReplaceAll(err.Error(), "\n\nDid you mean this?", "; did you mean")), " ")
-	fmt.Fprintf(stderr, "autoinfl: %s\nRun '%s --help' for usage.\n", safetext.Terminal(message), command.CommandPath())
+	text := strings.Join(strings.Fields(strings.ReplaceAll(err.Error(), "\n\nDid you mean this?", "; did you mean")), " ")
+	tellError(command, "usage", text, fmt.Sprintf("\nRun '%s --help' for usage.", command.CommandPath()))
 	return exitUsage
-}
-
-func warn(command *cobra.Command, message string) {
-	fmt.Fprintln(command.ErrOrStderr(), "warning:", safetext.Terminal(message))
-}
-
-func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
-		return info.Main.Version
-	}
-	return "(development)"
-}
-
-func versionCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "version", Short: "Print the version", Args: cobra.NoArgs,
-		RunE: func(command *cobra.Command, _ []string) error {
-			_, err := fmt.Fprintln(command.OutOrStdout(), "autoinfl version", version())
-			return failed(err)
-		},
-	}
 }

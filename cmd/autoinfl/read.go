@@ -58,7 +58,7 @@ func withWarnings(err error, warnings []autoinfl.Warning) error {
 func printEarlierWarnings(command *cobra.Command, err error) {
 	if failure, ok := errors.AsType[*stored.Failure](err); ok {
 		for _, w := range failure.Warnings {
-			warn(command, w.Message)
+			warn(command, w.Code, w.Message)
 		}
 	}
 }

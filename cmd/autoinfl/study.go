@@ -109,7 +109,7 @@ func (f *studyFlags) run(command *cobra.Command, path string) error {
 		os.Remove(save) // if it stays, the next run only finds its work done
 	}
 	if slices.ContainsFunc(result.Rows, func(row study.Row) bool { return row.Failed > 0 }) && (f.format != "table" || f.output != "") {
-		warn(command, "some replicates failed; the result counts them")
+		warn(command, "failed-replicates", "some replicates failed; the result counts them")
 	}
 	return nil
 }

@@ -61,7 +61,7 @@ func (f *analyzeFlags) writePlots(command *cobra.Command, out *outputs, results 
 	}
 	if undrawable != nil {
 		slices.Sort(undrawable)
-		warn(command, "the plots have no font that can draw "+suggest.List(slices.Compact(undrawable), 4)+
+		warn(command, "no-font", "the plots have no font that can draw "+suggest.List(slices.Compact(undrawable), 4)+
 			". PNG and PDF show a point's position instead, such as #6; SVG keeps the text, and needs a viewer with a font for it")
 	}
 	return nil

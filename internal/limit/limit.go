@@ -17,7 +17,7 @@ var (
 	GraphSize        = Limit{500_000, "nodes in the derivatives of an expression"}
 	DerivativeOrder  = Limit{30, "for the order of a derivative"}
 	TensorSize       = Limit{10_000_000, "entries in a dense tensor"}
-	Terms            = Limit{2000, "terms in a formula"}
+	Terms            = Limit{5000, "terms in a formula"}
 	Degree           = Limit{20, "for the degree of a polynomial or spline"}
 	Basis            = Limit{200, "functions in a spline's basis"}
 	Parameters       = Limit{5000, "parameters"}

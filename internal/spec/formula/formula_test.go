@@ -125,13 +125,13 @@ func TestLimits(t *testing.T) {
 	sum := func(count int) string { return "(" + strings.Join(numbered(count), " + ") + ")" }
 	for _, right := range []string{
 		strings.Join(numbered(200), "*"),
-		strings.Join(numbered(2001), ":"),
-		sum(2001),
+		strings.Join(numbered(5001), ":"),
+		sum(5001),
 		sum(100) + "^50",
 		strings.Repeat(sum(10)+"^10:", 100) + "x0", // never more than 1023 terms, but endless work
 	} {
 		_, err := Parse("y ~ " + right)
-		assert.ErrorContains(t, err, "limit of 2000 terms", right[:40])
+		assert.ErrorContains(t, err, "limit of 5000 terms", right[:40])
 	}
 	_, err := Parse("y ~ " + strings.Repeat("(", 300) + "x")
 	assert.ErrorContains(t, err, "levels of nesting")
@@ -141,7 +141,7 @@ func TestLimits(t *testing.T) {
 	assert.Len(t, f.fixed.list, 7)
 	f, err = Parse("y ~ .^2")
 	require.NoError(t, err)
-	assert.ErrorContains(t, f.ExpandDot(numbered(100)), "limit of 2000 terms")
+	assert.ErrorContains(t, f.ExpandDot(numbered(100)), "limit of 5000 terms")
 }
 
 // FuzzParse checks that no text panics, and that a coefficient's variables are all among Columns.

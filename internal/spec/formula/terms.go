@@ -216,8 +216,9 @@ func (x *expander) add(set *termSet, at *syntax, t term) {
 		set.list, set.has[t] = append(set.list, t), true
 	}
 	// Products that keep repeating the same terms would otherwise run long without growing.
+	const workPerTerm = 800
 	x.work++
-	if err := limit.Terms.Check(max(len(set.list), x.work/limit.Terms.Most)); err != nil {
+	if err := limit.Terms.Check(max(len(set.list), x.work/workPerTerm)); err != nil {
 		x.Fail(at.token, "%v", err)
 	}
 }

@@ -164,7 +164,7 @@ func (c *coder) refuse(s *syntax) value {
 		return c.failAt(s, "cbind() can only be the whole response, as cbind(successes, failures)")
 	case "Surv":
 		return c.failAt(s, "Surv() can only be the whole response")
-	case "offset", "s", "strata":
+	case "offset", "named", "s", "strata":
 		return c.failAt(s, "%s() cannot stand inside another function or arithmetic", name)
 	case "c", "seq":
 		return c.failAt(s, "%s() can only follow %%in%%, or give knots, breaks, levels or labels", name)

@@ -33,6 +33,13 @@ func (p parser) variable(s *syntax) *variable {
 		}
 		v.syntax = s.args[0]
 	}
+	if s.calls("named") {
+		if len(s.args) != 2 || s.args[1].token.Kind != scan.Text || s.args[1].token.Text == "" {
+			p.Fail(s.token, `named takes a term and its name, as in named(log(x), "size")`)
+			return v
+		}
+		s, v.syntax, v.Name = s.args[0], s.args[0], s.args[1].token.Text
+	}
 	c := p.checker()
 	if v.offset || s.bare().token.Kind == scan.Text {
 		v.Expr = c.number(v.syntax)
