@@ -1,0 +1,4 @@
+library(testthat)
+library(autoinfl)
+
+test_check("autoinfl")
