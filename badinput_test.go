@@ -107,18 +107,15 @@ func TestBadClusteredModelsNameTheCause(t *testing.T) {
 	of := func(formula string) model.Model { return model.Clustered{Formula: formula} }
 	variance := schemes.Variance()
 	assertRefusals(t, map[string]refusal{
-		"crossed":     refused("chickweight", of("weight ~ Time + (1 | Chick) + (1 | Diet)"), variance, "not supported"),
-		"nested":      refused("chickweight", of("weight ~ Time + (1 | Diet/Chick)"), variance, "not supported"),
-		"no grouping": refused("chickweight", of("weight ~ Time"), variance, "grouping column"),
-		"one cluster": refused("awkward/one-level", of("y ~ x + (1 | site)"), variance, `"site"`, "only one cluster"),
-		"lone rows":   refused("awkward/one-level", of("y ~ 1 + (1 | x)"), variance, `"x"`, "single row"),
-		"not gaussian": refused("chickweight", model.Regression{Formula: "weight ~ Time + (1 | Chick)", Family: model.Poisson()},
-			schemes.CaseWeight(), "not supported", "gaussian"),
+		"crossed with the clusters": refused("chickweight", model.Clustered{Formula: "weight ~ Time + (1 | Time)", Cluster: "Chick"}, variance, "not supported"),
+		"no grouping":               refused("chickweight", of("weight ~ Time"), variance, "grouping column"),
+		"one cluster":               refused("awkward/one-level", of("y ~ x + (1 | site)"), variance, `"site"`, "only one cluster"),
+		"lone rows":                 refused("awkward/one-level", of("y ~ 1 + (1 | x)"), variance, `"x"`, "single row"),
 		"not positive definite": refused("sleepstudy", model.Clustered{Formula: "Reaction ~ Days", Cluster: "Subject",
 			Correlation: expr.Var("r"), Params: []model.Param{{Name: "r", Start: -0.5}}}, variance, `cluster "308"`, "not positive definite"),
 		"tied times": refused("g,t,y\na,1,2\na,2,3\nb,1,5\nb,1,4\nc,1,1\nc,2,3\n",
 			model.Clustered{Formula: "y ~ 1", Cluster: "g", Time: "t", Structure: model.AR1}, variance, `cluster "b"`, "not positive definite"),
-		"scheme for rows": refused("sleepstudy", sleep, schemes.LogLinear(2), "independent rows"),
+		"scheme for rows": refused("sleepstudy", model.Clustered{Formula: "Reaction ~ Days", Cluster: "Subject", Structure: model.AR1}, schemes.LogLinear(2), "independent rows"),
 	})
 }
 

@@ -58,7 +58,8 @@ func Frequencies(expression string) Option {
 // Subset keeps the rows that meet a condition, such as `age > 60 & sex == "f"`.
 func Subset(condition string) Option { return func(s *settings) { s.build.Subset = condition } }
 
-// Levels makes a column a factor with these levels, in this order. Any other value is an error.
+// Levels makes a column a factor with these levels, in this order. Any other value is an error. A
+// lone entry is read as a list with commas.
 func Levels(column string, levels ...string) Option {
 	order := build.Levels{Column: column, Order: slices.Clone(levels)}
 	return func(s *settings) { s.build.Levels = append(slices.Clip(s.build.Levels), order) }

@@ -79,7 +79,7 @@ func TestWarningsFromReadingComeBeforeAFailure(t *testing.T) {
 }
 
 func TestLevelsSetsTheReference(t *testing.T) {
-	status, stdout, stderr := analyzeCodes(t, "", "low|high|a=b", "y ~ g", "--levels", "g=low,a=b")
+	status, stdout, stderr := analyzeCodes(t, "", "low|high|a=b", "y ~ g", "--levels", "g=low,a=b,high")
 	require.Zero(t, status, stderr)
 	assert.Regexp(t, `(?s)"ga=b".*"ghigh"`, stdout)
 	assert.NotContains(t, stdout, `"glow"`)

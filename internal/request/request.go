@@ -129,7 +129,7 @@ func (f *Flags) options() ([]autoinfl.Option, error) {
 	return append(append(options, levels...), autoinfl.Penalty(penalty)), cmp.Or(levelsErr, penaltyErr, estimatesErr, geometryErr)
 }
 
-// levelOptions reads each COLUMN=A,B,C. A name or a level that would be cut in the wrong place goes in backquotes.
+// levelOptions reads each COLUMN=A,B,C. A column whose name has an equals sign goes in backquotes.
 func levelOptions(entries []string) (options []autoinfl.Option, err error) {
 	var columns []string
 	for _, entry := range entries {
@@ -143,7 +143,7 @@ func levelOptions(entries []string) (options []autoinfl.Option, err error) {
 		case slices.Contains(columns, column):
 			return nil, fmt.Errorf("--levels gives the column %q twice", column)
 		}
-		columns, options = append(columns, column), append(options, autoinfl.Levels(column, flagtext.Split(list)...))
+		columns, options = append(columns, column), append(options, autoinfl.Levels(column, list))
 	}
 	return options, nil
 }

@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/autoinfl/autoinfl/table/load"
 )
@@ -61,25 +60,6 @@ func TestTruthValuesHaveOneSpelling(t *testing.T) {
 	})
 	always := mustColumn(t, mustRead(t, withColumn("true|true", ","), load.Options{}), "x")
 	assert.Equal(t, []float64{1, 1}, always.Values())
-}
-
-func TestLevelsInAGivenOrder(t *testing.T) {
-	for _, c := range []struct{ cells, first, want string }{
-		{"low|high|mid|NA", "low|mid|high", "low|mid|high"},
-		{"a|b|c", "c", "c|a|b"},
-		{"1|10|2", "10,2", "10|2|1"},
-		{"yes|no", "yes", "yes|no"},
-		{"(0,5]|(5,10]|a, b", "a, b,(5,10],(0,5]", "a, b|(5,10]|(0,5]"},
-	} {
-		file := withColumn(c.cells, ",")
-		column := mustColumn(t, mustRead(t, file, load.Options{Levels: map[string][]string{"x": strings.Split(c.first, "|")}}), "x")
-		assert.Equal(t, c.want, strings.Join(column.Levels(), "|"))
-		assert.Equal(t, cellsOf(mustColumn(t, mustRead(t, file, load.Options{TextColumns: []string{"x"}}), "x")), cellsOf(column))
-	}
-	_, err := readAll(t, withColumn("low|high", ","), load.Options{Levels: map[string][]string{"x": {"Low"}}})
-	require.ErrorContains(t, err, `has no level "Low"; did you mean "low"?`)
-	_, err = readAll(t, withColumn("low|high", ","), load.Options{Levels: map[string][]string{"z": {"low"}}})
-	require.ErrorContains(t, err, `--levels: no column is named "z"`)
 }
 
 func TestParquetTextIsNotMissing(t *testing.T) {

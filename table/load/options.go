@@ -33,9 +33,6 @@ type Options struct {
 	TextColumns []string
 	// Missing lists marks of a missing value beyond the usual ones, such as "-999".
 	Missing []string
-	// Levels makes columns factors, and gives for each its first levels in order. The first is the
-	// reference, and any others follow sorted. A lone entry that is no level is read as a list with commas.
-	Levels map[string][]string
 }
 
 // Validate returns an error if an option has a value that no file could be read with. [File] and
@@ -59,14 +56,7 @@ func (o Options) parse() (*request, error) {
 		Skip:        o.Skip,
 		TextColumns: asInCells(o.TextColumns),
 		Missing:     asInCells(o.Missing),
-		Levels:      map[string][]string{},
 	}}
-	for name, levels := range o.Levels {
-		if len(levels) == 0 {
-			return nil, fmt.Errorf("--levels gives no level for %q", name)
-		}
-		q.settings.Levels[asInCell(name)] = asInCells(levels)
-	}
 	if separator := character(o.Separator); separator != "" {
 		var ok bool
 		if q.separator, ok = delimited.SeparatorOf(separator[0]); !ok || len(separator) > 1 {

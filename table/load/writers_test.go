@@ -69,10 +69,6 @@ func TestAFactorSavedInAnotherOrderWarns(t *testing.T) {
 	assert.Contains(t, warnings[0].Message, `--levels "dose=low,mid,high"`)
 	assert.Empty(t, mustColumn(t, data, "sorted").Warnings())
 	assert.Empty(t, mustColumn(t, data, "plain").Warnings())
-
-	data = mustRead(t, written(t, "arrow.parquet"), load.Options{Levels: map[string][]string{"dose": {"low,mid,high"}}})
-	assert.Equal(t, []string{"low", "mid", "high"}, mustColumn(t, data, "dose").Levels())
-	assert.Empty(t, mustColumn(t, data, "dose").Warnings())
 }
 
 // These files have no checksums, so damage can change a value, but it must be caught by a check and

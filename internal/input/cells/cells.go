@@ -23,7 +23,7 @@ type Settings struct {
 	Skip        int
 	TextColumns []string
 	Missing     []string
-	Levels      map[string][]string // the first levels of some columns, in order
+
 	// HasNulls says that the format marks missing values itself, so that a text such as NA is a level.
 	HasNulls bool
 }

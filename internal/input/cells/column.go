@@ -206,9 +206,6 @@ func (c *column) warn(code string, row int, format string, args ...any) stored.W
 
 // variable reads the column as what most of its cells are: numbers, dates or levels.
 func (c *column) variable() (*stored.Variable, error) {
-	if first := c.settings.Levels[c.name]; first != nil {
-		return c.ordered(first)
-	}
 	if slices.Contains(c.settings.TextColumns, c.name) {
 		return c.factor(false), nil
 	}

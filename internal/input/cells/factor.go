@@ -1,18 +1,14 @@
 package cells
 
 import (
-	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/autoinfl/autoinfl/internal/input/namelist"
 	"github.com/autoinfl/autoinfl/internal/input/stored"
 	"github.com/autoinfl/autoinfl/internal/numeric/memory"
-	"github.com/autoinfl/autoinfl/internal/suggest"
 )
 
 // spelled returns the factor of the cells as they are written.
@@ -61,43 +57,6 @@ func (c *column) factor(mixed bool) *stored.Variable {
 		f.Warnings = append(f.Warnings, Warn("missing-mark", "column %s holds two-letter codes and has missing values; a code NA is read as missing, so respell it", name))
 	}
 	return f
-}
-
-// ordered reads the column as levels, of which the given ones come first.
-func (c *column) ordered(first []string) (*stored.Variable, error) {
-	f := c.spelled()
-	codes := make(map[string]int, len(f.Levels))
-	for code, level := range f.Levels {
-		codes[level] = code
-	}
-	if len(first) == 1 {
-		first = namelist.Split(f.Levels, first[0])
-	}
-	for _, level := range first {
-		if _, found := codes[level]; found {
-			continue
-		}
-		hint := suggest.Hint(level, f.Levels)
-		if c.settings.isMissing(level) {
-			hint = "; that marks a missing value, so respell the level"
-		}
-		return nil, fmt.Errorf("--levels: column %s has no level %s%s", Quote(c.name), Quote(level), hint)
-	}
-	levels, ranks := make([]string, 0, len(f.Levels)), make([]float64, len(f.Levels))
-	for _, level := range slices.Concat(first, f.Levels) {
-		if code, unplaced := codes[level]; unplaced {
-			ranks[code] = float64(len(levels))
-			levels = append(levels, level)
-			delete(codes, level)
-		}
-	}
-	for row, code := range f.Values {
-		if !math.IsNaN(code) {
-			f.Values[row] = ranks[int(code)]
-		}
-	}
-	f.Levels = levels
-	return f, nil
 }
 
 // answerPairs lists the spellings of no and yes.

@@ -3,7 +3,6 @@ package cells
 import (
 	"bytes"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"sync"
@@ -168,11 +167,6 @@ func (g *Grid) Table() (*stored.Table, error) {
 			contents.Columns = append(contents.Columns, refused(name, fault))
 		} else {
 			contents.Columns = append(contents.Columns, g.column(j).stored())
-		}
-	}
-	for _, name := range slices.Sorted(maps.Keys(g.settings.Levels)) {
-		if _, found := positions[name]; !found {
-			return nil, fmt.Errorf("--levels: no column is named %s%s", Quote(name), suggest.Hint(name, g.layout.Names))
 		}
 	}
 	for _, name := range g.settings.TextColumns {

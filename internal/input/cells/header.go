@@ -1,14 +1,12 @@
 package cells
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/autoinfl/autoinfl/internal/input/namelist"
 )
 
 // forHeader returns the settings with each list among the text columns cut into the header's names.
-// Columns with given levels are text columns too.
 func (s *Settings) forHeader(names []string) *Settings {
 	resolved := *s
 	resolved.TextColumns = nil
@@ -19,6 +17,5 @@ func (s *Settings) forHeader(names []string) *Settings {
 			resolved.TextColumns = append(resolved.TextColumns, namelist.Split(names, entry)...)
 		}
 	}
-	resolved.TextColumns = slices.AppendSeq(resolved.TextColumns, maps.Keys(s.Levels))
 	return &resolved
 }

@@ -72,9 +72,7 @@ func Read(ctx context.Context, source *io.SectionReader, settings *cells.Setting
 		}
 	}
 	for _, j := range categoricalColumns(file) {
-		if name := layout.Names[j]; settings.Levels[name] == nil {
-			grid.Remark(j, orderWarnings(name, levels[j])...)
-		}
+		grid.Remark(j, orderWarnings(layout.Names[j], levels[j])...)
 	}
 	if layout.RowNames >= 0 && faults[layout.RowNames] != nil {
 		return nil, fmt.Errorf("the row names: %w", faults[layout.RowNames])

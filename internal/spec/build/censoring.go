@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/input/stored"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/internal/spec"
 	"github.com/autoinfl/autoinfl/internal/spec/formula"
@@ -91,7 +91,7 @@ func (b *builder) statusCodes(v formula.Variable) ([]float64, error) {
 	codes, levels, err := b.factor(v, nil)
 	for row := 0; levels != nil && row < len(codes); row++ {
 		label := levels[int(codes[row])]
-		codes[row] = float64(slices.Index([]string{"FALSE", "TRUE"}, strings.ToUpper(label)))
+		codes[row] = float64(slices.Index(stored.TruthLevels(), label))
 		if codes[row] < 0 {
 			return nil, fmt.Errorf("the status %s is %q in %s; say which value is the event, as in %[1]s == %[2]q", v.Name, label, b.Frame.Describe(row, nil))
 		}

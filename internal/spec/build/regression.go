@@ -92,9 +92,6 @@ func (b *builder) parse(d *regression) (err error) {
 	}
 	b.Text, b.Family = d.Formula, d.Family.Name+", "+d.Link.Name+" link"
 	b.Law.Ties, b.Law.Normal = d.Family.Ties, isNormal(d.Family) && d.Zero == ""
-	if b.Law.Normal && (d.clustered || len(d.main.Random) > 0) && d.Link.Mean(expr.Var("eta")) == expr.Var("eta") {
-		b.Family = "gaussian clusters"
-	}
 	return d.refuse()
 }
 
@@ -194,6 +191,9 @@ func (b *builder) formulaResponse(d regression) (err error) {
 		d.Link.Mean(expr.Var("eta")) == expr.Var("eta") && groupings(d.formulas()[1:]) == nil
 	if err := b.cluster(d.cluster, groupings(d.formulas()), marginal); err != nil {
 		return err
+	}
+	if marginal && b.Frame.Groups != nil || d.clustered {
+		b.Family = "gaussian clusters"
 	}
 	b.Design = predictor.New(b.Frame, 0)
 	switch {

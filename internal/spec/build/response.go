@@ -130,10 +130,8 @@ func (b *builder) categories(f *formula.Formula) error {
 		}
 	}
 	listed := f.Levels
-	for _, levels := range b.Options.Levels {
-		if levels.Column == v.Expr.Name() {
-			listed = levels.Order
-		}
+	if slices.ContainsFunc(b.Options.Levels, func(l Levels) bool { return l.Column == v.Expr.Name() }) {
+		_, listed, _ = b.Frame.Whole(v.Expr.Name()) // it has just been read
 	}
 	for _, level := range listed {
 		if !slices.Contains(used, level) {

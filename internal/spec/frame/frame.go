@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/input/stored"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/numeric/memory"
@@ -145,7 +146,7 @@ func (f *Frame) NeedNumbers(names ...string) error {
 		if err != nil {
 			return err
 		}
-		if levels != nil {
+		if stored.IsText(levels) {
 			example := values[f.Source(0)]
 			if math.IsNaN(example) {
 				example = 0

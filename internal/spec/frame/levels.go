@@ -6,16 +6,21 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/autoinfl/autoinfl/internal/input/namelist"
 	"github.com/autoinfl/autoinfl/internal/input/stored"
 	"github.com/autoinfl/autoinfl/internal/suggest"
 	"github.com/autoinfl/autoinfl/table"
 )
 
-// WithLevels returns the table in which a column is a factor with these levels, in this order.
+// WithLevels returns the table in which a column is a factor with these levels, in this order. A lone entry
+// is a list with commas, which only the column can tell from those in its levels.
 func WithLevels(t *table.Table, name string, levels []string) (*table.Table, error) {
 	column, err := t.Labels(name)
 	if err != nil {
 		return nil, err
+	}
+	if len(levels) == 1 {
+		levels = namelist.Split(column.Levels(), levels[0])
 	}
 	for i, level := range levels {
 		if slices.Contains(levels[:i], level) {
