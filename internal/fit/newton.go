@@ -150,7 +150,7 @@ func (s *Solver) search(ctx context.Context) (bool, error) {
 		}
 	}
 	// A gain below the rounding error of the criterion cannot be seen, so such a step is trusted.
-	slack := 1e-11 * (math.Abs(s.Value) + float64(s.problem.Rows))
+	slack := 1e-11*(math.Abs(s.Value)+float64(s.problem.Rows)) + s.Noise
 	if s.Decrement < 1e-5 {
 		slack = max(slack, 1e-5)
 	}

@@ -75,6 +75,9 @@ type Expansion struct {
 	Value      float64
 	Theta      []float64 // the score, q
 	ThetaTheta []float64 // minus the observed information, q×q
+	// Noise bounds the error of a Value that comes from a numerical integral. A smaller change in it need
+	// not agree with the derivatives.
+	Noise float64
 
 	Omega      []float64     // p; nil if structurally zero
 	OmegaOmega blocks.Tensor // ∂²/∂ω² is this plus Coupling

@@ -22,6 +22,7 @@ type cumulants struct {
 	indexed   bool // units differ in the parameters that they touch
 
 	value  float64
+	noise  float64 // a generous guess at the error of the log-likelihood
 	first  []float64
 	second []float64 // its sum with its transpose is the Hessian, apart from the curves
 	// By sheet and pair of channels, each row's mean second derivative times its unit's weight. They
@@ -80,17 +81,16 @@ func (c *cumulants) take(unit int, weight float64) bool {
 	for level := q.start(unit); ; level++ {
 		last := level == q.ladder.top() || q.ladder[level+1].nodes > mostNodes
 		// Most nodes of a large rule carry nothing, which the log-density alone shows.
-		large := q.ladder[level].nodes > tape.Batch
+		large, sheets := q.ladder[level].nodes > tape.Batch, c.sheets
 		if large {
-			c.value = q.at(unit, level, q.heights)
-		} else {
-			c.value = q.at(unit, level, c.sheets)
+			sheets = q.heights
+		}
+		rough := c.weigh(unit, level, sheets)
+		if !last && (rough > roughPosterior || q.grid != nil && q.grid.signs != nil && !dense.Finite(c.value)) {
+			continue
 		}
 		if !dense.Finite(c.value) {
 			return false
-		}
-		if !last && q.roughness(nil) > roughPosterior {
-			continue
 		}
 		if large {
 			q.thin()
@@ -103,6 +103,29 @@ func (c *cumulants) take(unit int, weight float64) bool {
 			return true
 		}
 	}
+}
+
+// weigh sets the value and its noise on a rung, and returns the posterior's roughness or a like figure.
+func (c *cumulants) weigh(unit, level int, sheets []*sheet) float64 {
+	q, r := c.q, c.q.ladder[level]
+	if r.coarser == nil {
+		c.value = q.at(unit, level, sheets)
+		if !dense.Finite(c.value) {
+			return 0
+		}
+		rough := q.roughness(nil)
+		c.noise = 0.1 * math.Pow(rough, 1.3)
+		return rough
+	}
+	coarse := math.NaN()
+	if q.place(unit, rung{grid: r.coarser}, q.modes.of(unit).root) {
+		coarse = q.weigh(q.heights)
+	}
+	c.value, c.noise = q.at(unit, level, sheets), 1
+	if gap := math.Abs(c.value - coarse); gap < 1 {
+		c.noise = gap
+	}
+	return c.noise
 }
 
 // roughness is the largest roughness of these centred functions, against the largest spread of one.

@@ -61,7 +61,7 @@ func TestSeveralLatentsAgainstOneAtATime(t *testing.T) {
 	}{
 		{2, student, "adaptive trapezoidal", 1e-7},
 		{3, normalPrior, "adaptive Gauss–Hermite", 1e-8},
-		{6, normalPrior, "adaptive sparse Gauss–Hermite", 1e-6},
+		{7, normalPrior, "adaptive sparse Gauss–Hermite", 1e-5},
 	} {
 		columns, prior, effect := conformance.Columns{"x": data["x"][:c.dim]}, "0", "0"
 		for a := range c.dim {
@@ -179,6 +179,17 @@ func TestLargeVariancesAreFittedFromTheFirstRule(t *testing.T) {
 	_, estimate, integral := maximise(t, spec, *e.state())
 	assert.InDelta(t, 6, estimate.Theta[10], 1.5)
 	assert.Less(t, integral.Error, latent.Settled)
+}
+
+// No affordable rule settles here, and the fit must not take its error for a wall.
+func TestFiveEffectsAreFittedWithAnError(t *testing.T) {
+	e, spec := simulated(60, 1)
+	e.dim, e.prior, e.theta = 5, "-(z0^2 + z1^2 + z2^2 + z3^2 + z4^2)/2", []float64{0, 1}
+	e.seen = logit("b0 + b1*(z0 + (z1*x1 + z2*x2 + z3*x3 + z4*x9)/2)")
+	_, estimate, integral := maximise(t, e.spec(spec.Design.Data, spec.Groups), *e.state())
+	assert.Less(t, estimate.Decrement, 1e-10)
+	assert.Greater(t, integral.Error, latent.Settled)
+	assert.Less(t, integral.Error, 1e-2)
 }
 
 func TestThreadsAndEarlierCallsChangeNoBit(t *testing.T) {

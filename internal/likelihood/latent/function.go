@@ -68,6 +68,7 @@ func (m *Model) compile(r likelihood.Request) (likelihood.Function, error) {
 
 // totals are the parts of an expansion to which all units add.
 type totals struct {
+	noise                             []float64
 	value                             []float64
 	theta, thetaTheta                 []float64 // the lower triangle
 	shared, sharedShared, sharedTheta []float64
@@ -88,6 +89,7 @@ func (f *function) totalsIn(sum []float64) (t totals, size int) {
 	}
 	r := f.request
 	t.theta, t.thetaTheta, t.value = take(r.Theta, q), take(r.Theta, q*q), take(true, 1)
+	t.noise = take(true, 1)
 	t.shared, t.sharedShared, t.sharedTheta = take(r.Omega, s), take(r.Omega, s*s), take(r.Mixed, s*q)
 	return t, size
 }
@@ -117,6 +119,7 @@ func (f *function) Expand(ctx context.Context, at *likelihood.State, into *likel
 	}
 	t, _ := f.totalsIn(sum)
 	into.Value, into.Theta, into.ThetaTheta = t.value[0], sum[:len(t.theta)], t.thetaTheta
+	into.Noise = t.noise[0]
 	if f.request.Theta {
 		dense.Mirror(into.ThetaTheta, f.design.Q)
 	}

@@ -150,7 +150,7 @@ func examples() []example {
 		{name: "heavy prior", dim: 1, prior: "w0*(-3*log1p(z0^2/5) - 0.9686195890547241)", seen: logit(intercept), local: w1, supports: one(model.Binary), theta: three, y: [][]float64{binary}},
 		{name: "factor", dim: 1, ungrouped: true, prior: standard, seen: logit("b0 + b1*z0") + " + " + normal("y1", "b2 + b3*z0", "b4^2"), weight: "w0", local: w1,
 			supports: []model.Support{model.Binary, model.Real}, theta: five, y: [][]float64{binary, reals}},
-		{name: "six latents", dim: 6, prior: "-(z0^2 + z1^2 + z2^2 + z3^2 + z4^2 + z5^2)/2 - 3*log(2*pi)", seen: normal("y0", "b0 + b1*(z0 + z1*x + z2*kind/4) + b2*(z3*x^2 + z4*arm + z5*x*kind/4)", "1/w0"),
+		{name: "seven latents", dim: 7, prior: "-(z0^2 + z1^2 + z2^2 + z3^2 + z4^2 + z5^2 + z6^2)/2 - 3.5*log(2*pi)", seen: normal("y0", "b0 + b1*(z0 + z1*x + z2*kind/4) + b2*(z3*x^2 + z4*arm + z5*x*kind/4 + z6/2)", "1/w0"),
 			local: w1, supports: one(model.Real), theta: three, y: [][]float64{reals}},
 		{name: "censored Student", ungrouped: true, seen: student, local: w0, unseen: unseen(model.Real), theta: three, y: hidden(reals)},
 		{name: "censored gamma", ungrouped: true, seen: "(b2 - 1)*log(y0) + b2*(b0 + b1*x) - y0*exp(b0 + b1*x) - lgamma(b2)", weight: "w0", local: w1, unseen: unseen(model.Positive), theta: three, y: hidden(reals)},

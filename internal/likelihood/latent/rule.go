@@ -45,6 +45,7 @@ type rung struct {
 	nodes    int // about
 	grid     func() *grid
 	halvings int
+	coarser  func() *grid // of a sparse rule, which has no probes: the one by which its error is guessed
 }
 
 // ladder holds rules from the coarsest to the finest. The last serves only to judge the one before.
@@ -70,6 +71,8 @@ var hermiteSizes = [][]int{
 	2: {7, 10, 14, 18, 24, 32, 44, 60},
 	3: {5, 7, 9, 12, 16, 22, 30, 40},
 	4: {4, 5, 7, 9, 12, 15, 18},
+	5: {4, 5, 7, 9},
+	6: {4, 5, 6, 7},
 }
 
 func wholeLadder(dim int) ladder {
@@ -84,6 +87,7 @@ func wholeLadder(dim int) ladder {
 	case dim >= len(hermiteSizes):
 		for excess := 3; excess <= 4 || combin.Binomial(2*dim+excess, excess) < 150_000; excess++ {
 			add(sparse, float64(combin.Binomial(2*dim+excess, excess)), func() *grid { return sparseGrid(dim, excess) })
+			rungs[len(rungs)-1].coarser = sync.OnceValue(func() *grid { return sparseGrid(dim, excess-1) })
 		}
 		return rungs
 	}

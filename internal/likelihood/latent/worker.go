@@ -2,6 +2,7 @@ package latent
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/autoinfl/autoinfl/internal/likelihood"
@@ -127,6 +128,7 @@ func (w *worker) addCurves(s *sheet, curves [][]float64, p piece) {
 
 func (w *worker) addTheta(weight float64) {
 	w.sums.value[0] += weight * w.value
+	w.sums.noise[0] += math.Abs(weight) * w.noise
 	if !w.request.Theta {
 		return
 	}
