@@ -96,11 +96,12 @@ func (g *Geodesic) derive(ctx context.Context, slope, state []float64) (*likelih
 // Advance goes on to a time, which may be negative. The error wraps [ErrEdge] if that is out of reach.
 func (g *Geodesic) Advance(ctx context.Context, to float64) error {
 	var cause error
+	shortest := min(max(10*g.tolerance, 1e-9), 1e-6) // of the time so far; shorter steps mark an edge
 	for g.time != to {
 		left := to - g.time
 		h := math.Copysign(min(g.step, math.Abs(left)), left)
 		g.budget--
-		if g.step < 1e-9*math.Abs(g.time) || g.step < 1e-30*math.Abs(left) || g.budget < 0 {
+		if g.step < shortest*math.Abs(g.time) || g.step < 1e-30*math.Abs(left) || g.budget < 0 {
 			return g.edge(cause)
 		}
 		o, err := g.attempt(ctx, h)
