@@ -23,6 +23,9 @@ import (
 func TestEverySamplerFollowsItsDensity(t *testing.T) {
 	const pilot, draws, cells = 400, 20_000, 20
 	for _, f := range append(model.Families(), model.StudentT(1)) {
+		if f.Draw == nil && f.DrawWith == nil {
+			continue // it has no sampler of its own
+		}
 		points := [][2]float64{{0.3, 0.5}, {12, 0.05}, {30, 1.5}, {400, 1e-5}}
 		if f.Support == model.Unit || f.Support == model.Binary {
 			points = [][2]float64{{0.3, 0.5}, {0.9, 0.02}, {0.5, 1e-5}}
