@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -21,6 +22,7 @@ type referenceCase struct {
 	Name, Command, Data  string
 	Args, Warning, Error []string
 	Expect               map[string]any
+	Tolerance            float64
 }
 
 func referenceCases(t *testing.T) (cases []referenceCase) {
@@ -41,7 +43,7 @@ func referenceCases(t *testing.T) (cases []referenceCase) {
 
 func TestReferenceValues(t *testing.T) {
 	cases := referenceCases(t)
-	require.Len(t, cases, 100)
+	require.Len(t, cases, 176)
 	for _, c := range cases {
 		t.Run(c.Name, c.check)
 	}
@@ -79,13 +81,19 @@ func (c referenceCase) disagreements(path string, want, got any) (found []string
 		return found
 	}
 	wanted, given := flatten(want), flatten(got)
+	if len(wanted) > 0 && reflect.TypeOf(wanted[0]) == reflect.TypeOf(c.Expect) && len(given) == len(wanted) {
+		for i := range wanted {
+			found = append(found, c.disagreements(path, wanted[i], given[i])...)
+		}
+		return found
+	}
 	if path == "eigenvalues" { // the command may give more
 		given = given[:min(len(given), len(wanted))]
 	}
 	if len(given) != len(wanted) {
 		return []string{fmt.Sprintf("%s has %d entries, want %d", path, len(given), len(wanted))}
 	}
-	allowed := cmp.Or(max(referenceTolerance*largest(wanted), c.floor(path)), 1e-9)
+	allowed := cmp.Or(max(cmp.Or(c.Tolerance, referenceTolerance)*largest(wanted), c.floor(path)), 1e-9)
 	for i := range wanted {
 		a, wantNumber := wanted[i].(float64)
 		b, gotNumber := given[i].(float64)
