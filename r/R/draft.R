@@ -10,6 +10,8 @@ new_draft <- function(fit = NULL, asked = character()) {
   draft$names <- character() # R's names for the parameters, by the engine's
   draft$terms <- list() # the engine's parameters, by R's term
   draft$expected <- numeric() # R's estimates, by the engine's names
+  draft$known_columns <- character() # the expression for each column of a model matrix, by R's name
+  draft$held <- numeric() # R's estimates that cross as constants
   draft$starts <- numeric()
   draft$bounds <- list()
   draft$notes <- character() # by code

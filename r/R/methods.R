@@ -18,6 +18,7 @@ say <- function(...) writeLines(strwrap(printable(paste0(...)), exdent = 2))
 print_scheme <- function(x, n, digits) {
   cat("\n")
   say("Scheme ", x$scheme, " (", x$geometry$verdict, "), objective ", x$objective)
+  print_headline(x[["headline"]], digits)
   standing <- unique(unlist(x$stand_outs$id))
   if (length(standing) > 0) {
     say("Standing out by ", toupper(x$stand_outs$measure), ": ", toString(standing, width = 200))
@@ -27,9 +28,41 @@ print_scheme <- function(x, n, digits) {
   print(table, digits = digits, row.names = FALSE)
 }
 
+print_headline <- function(refit, digits) {
+  if (length(refit$id) == 0) {
+    return()
+  }
+  without <- paste("Without", toString(refit$id, width = 200))
+  if (!is.null(refit$failure)) {
+    return(say(without, " there is no fit: ", refit$failure))
+  }
+  shifts <- unlist(refit$shifts)
+  largest <- shifts[which.max(abs(shifts))]
+  flips <- paste(c("", unlist(refit$flips)), collapse = "; ")
+  say(without, ", ", names(largest), " moves by ", format(abs(largest), digits = digits), " standard errors", flips, ".")
+}
+
+print_overturn <- function(name, found) {
+  for (change in c("significance", "sign")) {
+    set <- found[[change]]
+    if (is.null(set)) {
+      say("No set of ", found$unit, "s was found that changes the ", change, " of ", name, ".")
+    } else {
+      say(
+        "Removing ", set$count, " of the ", found$units, " ", found$unit, "s changes the ", change, " of ", name,
+        if (set$proven) " (the fewest that do)" else " (fewer may do)", ": ", toString(set$id, width = 200)
+      )
+    }
+  }
+}
+
 print_heading <- function(x) {
   say("Local influence for ", toString(x$model, width = 300))
   say(x$family, "; ", x$n, " rows; log-likelihood ", format(x$loglik))
+  for (name in names(x[["overturn"]])) {
+    cat("\n")
+    print_overturn(name, x$overturn[[name]])
+  }
 }
 
 print.autoinfl <- function(x, n = 5, digits = 3, ...) {

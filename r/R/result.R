@@ -13,6 +13,10 @@ new_result <- function(answer, plan, job) {
     result$warnings <- data.frame(
       code = vapply(fields$warnings, `[[`, "", "code"), message = vapply(fields$warnings, `[[`, "", "message")
     )
+    held <- plan$draft$held
+    result$theta <- c(result$theta, held)
+    result$se <- c(result$se, 0 * held)
+    result$held_parameters <- as.character(c(result$held_parameters, names(held)))
     result$notes <- plan$draft$notes
     structure(result, class = "autoinfl", job = job, frame = plan$draft$frame)
   }
@@ -23,8 +27,8 @@ new_result <- function(answer, plan, job) {
   if (is.null(answer[["schemes"]])) {
     return(one_scheme(answer))
   }
-  shared <- answer[names(answer) != "schemes"]
-  result <- finish(shared)
+  result <- finish(answer[names(answer) != "schemes"])
+  shared <- answer[!names(answer) %in% c("schemes", "overturn")]
   result$schemes <- lapply(answer$schemes, function(own) one_scheme(c(shared[!names(shared) %in% names(own)], own)))
   names(result$schemes) <- vapply(result$schemes, `[[`, "", "scheme")
   result$components <- stack_tables(lapply(result$schemes, `[[`, "components"))
@@ -47,7 +51,7 @@ in_r_terms <- function(fields, draft) {
         cluster = draft$labels,
         omega = columns,
         objective = ,
-        parameter = ,
+        variance_parameters = ,
         held_parameters = draft$names
       ))
     }

@@ -44,13 +44,16 @@ add_nls_parameters <- function(draft, fit) {
   }
   lower <- limit("lower", -Inf)
   upper <- limit("upper", Inf)
-  # The engine starts inside the bounds.
-  margin <- pmin(1e-3 * pmax(abs(estimates), 1e-3), (upper - lower) / 4)
-  starts <- pmin(pmax(estimates, lower + margin), upper - margin)
-  declared <- vapply(seq_along(estimates), function(j) {
-    add_parameter(draft, names(estimates)[[j]], starts[[j]], c(lower[[j]], upper[[j]]))
-  }, "")
-  expect_estimates(draft, declared, names(estimates), estimates)
+  free <- estimates > lower & estimates < upper
+  declared <- constant_text(estimates)
+  for (j in which(free)) {
+    declared[[j]] <- add_parameter(draft, names(estimates)[[j]], estimates[[j]], c(lower[[j]], upper[[j]]))
+  }
+  expect_estimates(draft, declared[free], names(estimates)[free], estimates[free])
+  if (!all(free)) {
+    draft$held <- estimates[!free]
+    note(draft, "boundary", "Held at the bound where R's fit ended: ", toString(names(draft$held)), ".")
+  }
   stats::setNames(declared, names(estimates))
 }
 

@@ -19,8 +19,8 @@
 \item{n}{How many components to list.}
 \item{digits}{The significant digits to print.}
 \item{which}{Columns of \code{x$components}, each of which gets a plot; by default the one that ranks them.
-  \code{"overturn"} draws the estimate and its interval against the number of units removed, for a result made with
-  that option.}
+  \code{"overturn"} draws the estimate and its interval against the number of units removed; a result made with
+  that option gets this plot by default too.}
 \item{labels}{How many of the largest components to label.}
 \item{...}{For \code{plot}, graphical parameters.}
 }
@@ -36,6 +36,7 @@ if (has_engine()) withAutoprint({
   result <- local_influence(lm(mpg ~ wt + hp, mtcars), confirm = 2)
   summary(result)
   plot(result, c("si", "hmax"))
+  plot(local_influence(lm(mpg ~ wt + hp, mtcars), overturn = "hp"), "overturn")
   head(as.data.frame(result))
   if (requireNamespace("generics")) head(generics::augment(result))
 })

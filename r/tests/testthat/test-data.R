@@ -47,8 +47,8 @@ test_that("a model whose names would not fit on a command line is taken", {
 
 test_that("a covariate is perturbed before any function is taken of it", {
   needs("splines", "lme4")
-  same <- function(fit, data, column) {
-    typed <- local_influence(formula(fit), "covariate", data = data, columns = column)
+  same <- function(fit, data, column, ...) {
+    typed <- quietly(local_influence(formula(fit), "covariate", data = data, columns = column, ...))
     expect_equal(quietly(local_influence(fit, "covariate", columns = column))$components, typed$components, tolerance = 1e-6)
   }
   same(lm(mpg ~ wt * factor(cyl) + I(hp / wt) + offset(log(wt)), mtcars), mtcars, "wt")
@@ -58,8 +58,7 @@ test_that("a covariate is perturbed before any function is taken of it", {
   expect_error(local_influence(lm(mpg ~ rank(wt), mtcars), "covariate", columns = "wt"), "rank")
   expect_error(local_influence(lm(mpg ~ wt, mtcars), "covariate", columns = "hp"), class = "autoinfl_usage")
   fit <- nls(rate ~ SSmicmen(conc, Vm, K), Puromycin)
-  typed <- local_influence(formula(fit), "covariate", data = Puromycin, columns = "conc", param = coef(fit))
-  expect_equal(local_influence(fit, "covariate", columns = "conc")$components, typed$components, tolerance = 1e-6)
+  same(fit, Puromycin, "conc", param = coef(fit))
 })
 
 test_that("a formula or a density stands in place of a fit", {

@@ -62,3 +62,18 @@ test_that("files are written", {
   expect_match(paste(readLines(at("report.html")), collapse = ""), "Toyota Corolla")
   expect_error(write_report(result, at("none/report.html")), class = "autoinfl_file")
 })
+
+test_that("the rows that overturn a finding do so in R too", {
+  needs()
+  result <- local_influence(fit, overturn = "factor(cyl)6")
+  set <- result$overturn[["factor(cyl)6"]]$sign
+  without <- update(fit, data = mtcars[!rownames(mtcars) %in% set$id, ])
+  expect_equal(set$estimate, coef(without)[["factor(cyl)6"]])
+  expect_lt(set$estimate * coef(fit)[["factor(cyl)6"]], 0)
+  expect_output(print(result), paste("Removing", set$count, "of the 32 rows changes the sign"))
+  pdf(NULL)
+  on.exit(dev.off())
+  plot(result, "overturn")
+  expect_gte(par("usr")[[2]], set$count)
+  expect_error(plot(local_influence(fit), "overturn"), class = "autoinfl_usage")
+})
