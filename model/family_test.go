@@ -103,6 +103,12 @@ func TestLinksInvertTheirMeans(t *testing.T) {
 	}
 }
 
+func TestTheSquareRootLinkHasNoMeanBelowZero(t *testing.T) {
+	got, err := model.Sqrt().Mean(expr.Var("eta")).Eval(map[string]float64{"eta": -2})
+	require.NoError(t, err)
+	assert.True(t, math.IsNaN(got), got)
+}
+
 func TestStudentTNeedsPositiveFiniteDegreesOfFreedom(t *testing.T) {
 	for _, df := range []float64{0, -1, math.Inf(1), math.NaN()} {
 		assert.Panics(t, func() { model.StudentT(df) })

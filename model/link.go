@@ -65,8 +65,9 @@ func Cauchit() Link {
 	})
 }
 
-// Sqrt returns the link μ = η².
-func Sqrt() Link { return link("sqrt", "eta^2", math.Sqrt) }
+// Sqrt returns the link μ = η². As in R, η may not be negative: its sign would be free in each row, and give
+// the likelihood maxima of another model.
+func Sqrt() Link { return link("sqrt", "ifelse(eta < 0, 0/0, eta^2)", math.Sqrt) }
 
 // InverseSquared returns the link μ = 1/√η, which R calls 1/mu^2.
 func InverseSquared() Link {
