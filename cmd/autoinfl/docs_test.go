@@ -77,9 +77,11 @@ func TestExamplesInTheHelp(t *testing.T) {
 	}
 }
 
-// TestRecipes runs each script of docs/recipes.md, and looks for the text block below it in its output.
+// TestRecipes runs each script of docs/recipes.md that needs no package, and looks for the text block below it
+// in its output.
 func TestRecipes(t *testing.T) {
-	blocks := manual.Parse("", contents(t, filepath.Join(repository, "docs", "recipes.md"))).Blocks
+	_, recipes, _ := strings.Cut(contents(t, filepath.Join(repository, "docs", "recipes.md")), "## Without a package")
+	blocks := manual.Parse("", recipes).Blocks
 	for language, interpreter := range map[string][]string{
 		"r":      {"Rscript", "-e", "library(jsonlite)"},
 		"python": {"python3", "-c", "import json"},

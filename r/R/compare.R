@@ -39,7 +39,7 @@ compare_fits <- function(draft, target, answer) {
   moved <- sprintf("coefficients differ by up to %.2g standard errors", largest)
   if (approximate) {
     note(
-      draft, "integral", "R approximates the integral over the random effects, and the engine may take it more finely: ",
+      draft, "integral", "R approximates the integral over the random effects, which the engine may refine: ",
       if (!is.na(gain)) paste0(logliks, "; "), moved, "."
     )
   } else if (isTRUE(gain > 10 * rounding) || largest > 0.02) {

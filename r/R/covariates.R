@@ -96,7 +96,7 @@ basis_texts <- function(code, held, scope) {
   ends <- sort(unique(c(range(x, knots) + c(-1, 1) * radius / 4, knots)))
   grid <- stats::approx(ends, n = (length(ends) - 1) * 4 * (degree + 1) + 1)$y
   code[[2]] <- grid
-  wanted <- tryCatch(as.matrix(suppressWarnings(eval(code, scope$values))), error = function(e) matrix(NA, length(grid)))
+  wanted <- tryCatch(as.matrix(suppressWarnings(eval(code, scope$values))), error = function(e) NA)
   knots <- (knots - centre) / radius
   u <- (grid - centre) / radius
   powers <- cbind(outer(u, 0:degree, "^"), pmax(outer(u, knots, "-"), 0)^degree)

@@ -7,7 +7,10 @@ engine_text <- function(code, scope) {
   if (is.name(code)) {
     return(active_text(as.character(code), scope))
   }
-  name <- function_name(code)
+  function_text(code, function_name(code), scope)
+}
+
+function_text <- function(code, name, scope) {
   if (name == "[" && length(code) == 3) {
     return(indexed_text(code, scope))
   }

@@ -21,7 +21,7 @@ print_scheme <- function(x, n, digits) {
   print_headline(x[["headline"]], digits)
   standing <- unique(unlist(x$stand_outs$id))
   if (length(standing) > 0) {
-    say("Standing out by ", toupper(x$stand_outs$measure), ": ", toString(standing, width = 200))
+    say("Standing out by ", x$stand_outs$measure, ": ", toString(standing, width = 200))
   }
   table <- leaders(x, n)
   say("The top ", nrow(table), " of ", x$component_count, " ", x$unit, "s:")
@@ -39,7 +39,8 @@ print_headline <- function(refit, digits) {
   shifts <- unlist(refit$shifts)
   largest <- shifts[which.max(abs(shifts))]
   flips <- paste(c("", unlist(refit$flips)), collapse = "; ")
-  say(without, ", ", names(largest), " moves by ", format(abs(largest), digits = digits), " standard errors", flips, ".")
+  size <- format(abs(largest), digits = digits)
+  say(without, ", ", names(largest), " moves by ", size, " standard errors", flips, ".")
 }
 
 print_overturn <- function(name, found) {

@@ -28,10 +28,11 @@ plot_measure <- function(x, measure, labels, ...) {
   draw(list(
     x = seq_along(values), y = values, type = "h", col = "grey40", las = 1,
     xlim = c(0.5, length(values) + 0.5), ylim = limits + c(-(limits[[1]] < 0), 1) * 0.08 * diff(limits),
-    xlab = paste("Position of the", x$unit), ylab = if (measure %in% c("fi", "si", "ssi")) toupper(measure) else measure,
+    xlab = paste("Position of the", x$unit),
+    ylab = if (measure %in% c("fi", "si", "ssi")) toupper(measure) else measure,
     main = paste0(x$scheme, ": ", x$objective)
   ), ...)
-  if (identical(tolower(x$stand_outs$measure), measure) && isTRUE(x$stand_outs$threshold > 0)) {
+  if (identical(gsub("[^a-z]", "", tolower(x$stand_outs$measure)), measure) && isTRUE(x$stand_outs$threshold > 0)) {
     graphics::abline(h = c(-1, 1) * x$stand_outs$threshold, lty = 2, col = "grey60")
   }
   first <- utils::head(order(-abs(values)), labels)

@@ -10,14 +10,9 @@ plan_statement <- function(statement, data, options) {
   draft <- new_draft()
   set_rows(draft, data)
   options <- with_family(options)
-  for (flag in intersect(names(options), c("weights", "frequencies", "subset", "unit", "cluster", "time"))) {
-    if (!is.language(options[[flag]]) && length(options[[flag]]) == nrow(data)) {
-      name <- utils::tail(make.unique(c(names(data), flag)), 1)
-      data[[name]] <- options[[flag]]
-      options[[flag]] <- name
-      options$model <- without_column(options[["model"]], name)
-    }
-  }
+  moved <- move_vectors(data, options)
+  data <- moved$data
+  options <- moved$options
   ids <- if (is.null(options[["id"]])) draft$rows else as.character(row_values(draft, "id", options[["id"]]))
   if (is.character(options[["id"]]) && length(options[["id"]]) == 1) {
     options$model <- without_column(options[["model"]], options[["id"]])
@@ -29,6 +24,19 @@ plan_statement <- function(statement, data, options) {
   options$id <- utils::tail(make.unique(c(names(data), "id")), 1)
   draft$columns[[options$id]] <- draft$ids
   list(draft = draft, options = c(options, if (length(levels) > 0) list(levels = levels)))
+}
+
+# Makes a column of each option that is given as a value for each row.
+move_vectors <- function(data, options) {
+  for (flag in intersect(names(options), c("weights", "frequencies", "subset", "unit", "cluster", "time"))) {
+    if (!is.language(options[[flag]]) && length(options[[flag]]) == nrow(data)) {
+      name <- utils::tail(make.unique(c(names(data), flag)), 1)
+      data[[name]] <- options[[flag]]
+      options[[flag]] <- name
+      options$model <- without_column(options[["model"]], name)
+    }
+  }
+  list(data = data, options = options)
 }
 
 # Keeps a column out of a formula's dot.

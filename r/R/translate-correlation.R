@@ -25,9 +25,12 @@ correlation_options <- function(draft, fit, rows) {
     text <- sprintf("ifelse(lag < %s, %s, 0)", exact_text(reach), text)
   }
   name <- if (inherits(fit, "lme")) names(fit$groups)[[1]] else names(levels)[length(levels)] %||% "series"
+  if (is.null(levels)) {
+    note(draft, "one-series", "One correlated series has no case weights, so the default scheme is response.")
+  }
   list(
     cluster = add_group(draft, name, cluster), time = add_column(draft, "time", time), cor = text,
-    unit = if (is.null(levels)) "row"
+    scheme = if (is.null(levels)) "response"
   )
 }
 
@@ -44,8 +47,9 @@ correlation_time <- function(structure, rows, group, enclosure) {
 
 correlation_text <- function(draft, structure, time) {
   values <- stats::coef(structure, unconstrained = FALSE)
+  given <- isTRUE(attr(structure, "fixed"))
   parameter <- function(j, bounds = c(-1, 1), name = names(values)[[j]]) {
-    if (isTRUE(attr(structure, "fixed"))) constant_text(values[[j]]) else add_parameter(draft, name, values[[j]], bounds)
+    if (given) constant_text(values[[j]]) else add_parameter(draft, name, values[[j]], bounds)
   }
   spatial <- function(shape) {
     text <- gsub("DISTANCE", sprintf("(lag/%s)", parameter(1, c(0, Inf))), shape, fixed = TRUE)

@@ -109,7 +109,9 @@ deviation_text <- function(structure, draft, rows) {
     varIdent = parameter("delta", c(0, Inf)),
     varExp = sprintf("exp(%s*%s)", parameter("expon"), covariate()),
     varPower = power(parameter("power")),
-    varConstPower = sprintf("(%s + %s)", parameter("const", c(0, Inf), "const"), power(parameter("power", only = "power"))),
+    varConstPower = sprintf(
+      "(%s + %s)", parameter("const", c(0, Inf), only = "const"), power(parameter("power", only = "power"))
+    ),
     refuse("the variance function ", kind)
   )
 }

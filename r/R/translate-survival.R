@@ -1,7 +1,8 @@
 translate_survreg <- function(draft, fit) {
   families <- c(
     weibull = "weibull", exponential = "exponential", rayleigh = "weibull", lognormal = "lognormal",
-    loggaussian = "lognormal", loglogistic = "loglogistic", gaussian = "gaussian", logistic = "logistic", t = "student-t"
+    loggaussian = "lognormal", loglogistic = "loglogistic", gaussian = "gaussian", logistic = "logistic",
+    t = "student-t"
   )
   if (!is.character(fit$dist) || !fit$dist %in% names(families)) {
     refuse("the survreg distribution ", if (is.character(fit$dist)) fit$dist else fit$dist$name)

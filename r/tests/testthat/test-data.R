@@ -49,7 +49,8 @@ test_that("a covariate is perturbed before any function is taken of it", {
   needs("splines", "lme4")
   same <- function(fit, data, column, ...) {
     typed <- quietly(local_influence(formula(fit), "covariate", data = data, columns = column, ...))
-    expect_equal(quietly(local_influence(fit, "covariate", columns = column))$components, typed$components, tolerance = 1e-6)
+    fitted <- quietly(local_influence(fit, "covariate", columns = column))
+    expect_equal(fitted$components, typed$components, tolerance = 1e-6)
   }
   same(lm(mpg ~ wt * factor(cyl) + I(hp / wt) + offset(log(wt)), mtcars), mtcars, "wt")
   same(lm(mpg ~ splines::ns(wt, 3) * am + poly(log(hp), 2):scale(wt), mtcars), mtcars, c("wt", "hp"))
@@ -64,7 +65,7 @@ test_that("a covariate is perturbed before any function is taken of it", {
 test_that("a formula or a density stands in place of a fit", {
   needs()
   fit <- glm(breaks ~ tension, poisson, warpbreaks, weights = as.integer(wool))
-  stated <- local_influence(breaks ~ . - wool, data = warpbreaks, family = poisson, weights = as.integer(warpbreaks$wool))
+  stated <- local_influence(breaks ~ . - wool, data = warpbreaks, family = poisson, weights = weights(fit))
   expect_equal(stated$theta, coef(fit), tolerance = 1e-6)
   typed <- local_influence(
     quote(-log(2 * pi * v / w) / 2 - w * (dist - a - b * speed)^2 / (2 * v)),

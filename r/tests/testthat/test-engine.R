@@ -44,7 +44,8 @@ test_that("install_engine builds from a directory or a git URL", {
     c("package main", "import \"os\"", "func main() { os.Stdout.WriteString(`{\"schema\":1,\"protocol\":1}`) }"),
     file.path(clone, "cmd", "autoinfl", "main.go")
   )
-  git <- function(...) processx::run("git", c("-c", "user.name=test", "-c", "user.email=test@example.org", ...), wd = clone)
+  author <- c("-c", "user.name=test", "-c", "user.email=test@example.org")
+  git <- function(...) processx::run("git", c(author, ...), wd = clone)
   git("init")
   git("add", ".")
   git("commit", "-m", "Start")

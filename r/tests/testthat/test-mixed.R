@@ -17,7 +17,8 @@ test_that("glmer is taken, and says that its integral differs", {
   fit <- lme4::glmer(formula, lme4::cbpp, binomial, weights = size)
   expect_message(local_influence(fit), class = "autoinfl_integral")
   expect_mixed(update(fit, nAGQ = 20), loglik = NULL, tolerance = 1e-3)
-  fit <- lme4::glmer(incidence ~ offset(log(size)) + (1 | herd), lme4::cbpp, poisson, weights = as.integer(period), nAGQ = 20)
+  formula <- incidence ~ offset(log(size)) + (1 | herd)
+  fit <- lme4::glmer(formula, lme4::cbpp, poisson, weights = as.integer(period), nAGQ = 20)
   expect_mixed(fit, loglik = NULL, tolerance = 1e-3)
 })
 
@@ -31,7 +32,8 @@ test_that("lme is taken with its variance and correlation structures", {
     tolerance = 1e-3
   )
   expect_mixed(lme(yield ~ nitro, Oats, ~ 1 | Block / Variety, corAR1(), method = "ML"), tolerance = 1e-3)
-  expect_mixed(lme(distance ~ age, teeth, list(Subject = pdBlocked(list(~1, ~ age - 1))), weights = ~age, method = "ML"))
+  blocks <- list(Subject = pdBlocked(list(~1, ~ age - 1)))
+  expect_mixed(lme(distance ~ age, teeth, blocks, weights = ~age, method = "ML"))
   expect_message(local_influence(lme(Orthodont)), class = "autoinfl_reml")
   expect_refused(lme(yield ~ nitro, Oats, list(Block = pdCompSymm(~ Variety - 1))), "pdCompSymm")
 })

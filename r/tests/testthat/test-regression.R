@@ -52,7 +52,8 @@ test_that("zeroinfl is taken", {
 
 test_that("nls is taken with indexed parameters, functions and each algorithm", {
   needs()
-  expect_taken(nls(rate ~ Vm[state] * conc / (K + conc), Puromycin, list(Vm = c(200, 160), K = 0.05), weights = 1 / conc))
+  start <- list(Vm = c(200, 160), K = 0.05)
+  expect_taken(nls(rate ~ Vm[state] * conc / (K + conc), Puromycin, start, weights = 1 / conc))
   saturation <- function(x, top, half = 0.06) {
     share <- x / (half + x)
     return(top * share)

@@ -5,7 +5,8 @@ test_that("survreg is taken with each distribution and kind of censoring", {
     expect_taken(survreg(Surv(futime, fustat) ~ age, ovarian, dist = dist))
   }
   fit <- survreg(Surv(time, status) ~ age + ph.ecog, lung, na.action = na.exclude)
-  expect_equal(expect_taken(fit)$components$c, 2 * c(na.omit(resid(fit, "ldcase"))), tolerance = 1e-3, ignore_attr = TRUE)
+  curvatures <- 2 * c(na.omit(resid(fit, "ldcase")))
+  expect_equal(expect_taken(fit)$components$c, curvatures, tolerance = 1e-3, ignore_attr = TRUE)
   expect_taken(survreg(Surv(time, status) ~ age + strata(sex) + offset(sex / 4), lung, weights = sex))
   expect_taken(survreg(Surv(time) ~ age + I(2 * age), lung, scale = 0.8))
   low <- with(ovarian, ifelse(rx == 1 & fustat == 1, NA, futime))
