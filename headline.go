@@ -10,7 +10,7 @@ import (
 )
 
 // Headline refits without the units that act together along the worst direction, so that a report can open
-// with the estimates that they move. It costs one or two refits. [Confirm] implies it.
+// with the estimates that they move. It costs up to three refits. [Confirm] implies it.
 func Headline() Option { return func(s *settings) { s.headline = true } }
 
 // ensemble is a set of units that push the fit the same way.
@@ -19,13 +19,28 @@ type ensemble struct {
 	gap   float64 // between its last entry and the next, times the root of its size
 }
 
-// findHeadline tries the units at both ends of the direction, as outliers and the good rows that they
-// swamp push opposite ways, and keeps those whose deletion displaces the likelihood more.
+// findHeadline keeps, of a few sets, the one whose deletion displaces the likelihood most, or fails.
 func (r *Result) findHeadline(ctx context.Context) error {
 	a := r.analysis
 	if !a.settings.headline && a.settings.confirm == 0 || len(a.perturbed.Local) == 0 || a.perturbed.Units.Count < 2 || len(r.Fit.Parameters) == 0 {
 		return nil
 	}
+	fitter := search.New(a.fitted.model)
+	for _, units := range r.suspects() {
+		d := r.without(ctx, fitter, units...)
+		if r.Headline == nil || d.LD > r.Headline.LD || d.Failure != "" {
+			r.Headline = &d
+		}
+		if d.Failure != "" {
+			break
+		}
+	}
+	return ctx.Err()
+}
+
+// suspects returns the units at both ends of the worst direction, as outliers and the good rows that they
+// swamp push opposite ways, and the most influential unit if it is at neither.
+func (r *Result) suspects() (sets [][]int) {
 	pushes := r.pushes()
 	first, second := leadingEnsemble(pushes, 1), leadingEnsemble(pushes, -1)
 	if second.gap > first.gap {
@@ -34,14 +49,14 @@ func (r *Result) findHeadline(ctx context.Context) error {
 	if first.units == nil {
 		return nil
 	}
-	fitter := search.New(a.fitted.model)
-	r.Headline = new(r.without(ctx, fitter, first.units...))
-	if second.gap > first.gap/3 && r.Headline.Failure == "" {
-		if other := r.without(ctx, fitter, second.units...); other.LD > r.Headline.LD {
-			r.Headline = &other
-		}
+	sets = append(sets, first.units)
+	if second.gap > first.gap/3 {
+		sets = append(sets, second.units)
 	}
-	return ctx.Err()
+	if leader := r.leadingUnits(1); !slices.Contains(slices.Concat(sets...), leader[0]) {
+		sets = append(sets, leader)
+	}
+	return sets
 }
 
 // pushes returns each unit's largest entry in the worst direction. Where there is no one such direction,

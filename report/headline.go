@@ -20,14 +20,14 @@ const (
 func headline(r *autoinfl.Result) (sentences []string) {
 	refits := tellingRefits(r)
 	if len(refits) == 0 {
-		return []string{standOutSentence(r), findingSentence(r), directionChance(r)}
+		return []string{standOutSentence(r), findingSentence(r), crowdSentence(r), directionChance(r)}
 	}
 	sentences = append([]string{leadSentence(r, refits[0])}, refitSentences(r, refits[0], "Without "+agree(len(refits[0].IDs), "it", "them"))...)
 	for _, d := range refits[1:] {
 		sentences = append(sentences, refitSentences(r, d, without(r, d))...)
 	}
 	if len(r.StandOuts.Indices) > 0 && !onlyStandOuts(r, refits[0].IDs) {
-		sentences = append(sentences, "By "+r.StandOuts.Measure+", "+uncapital(standOutSentence(r)))
+		sentences = append(sentences, "By "+r.StandOuts.Measure+", "+uncapital(standOutSentence(r)), crowdSentence(r))
 	}
 	return append(sentences, directionChance(r))
 }
@@ -108,7 +108,7 @@ func leadSentence(r *autoinfl.Result, d *autoinfl.Deletion) string {
 	case len(d.Flips) > 0:
 		return moves + "no estimate by a whole standard error, but " + agree(n, "it decides", "they decide") + " a sign or a significance."
 	}
-	return fmt.Sprintf("No estimate moves by a whole standard error without the leading %s, %s.", deletedUnit(r)+agree(n, "", "s"), labelSeries(d.IDs))
+	return "No estimate moves by a whole standard error without " + unitSeries(deletedUnit(r), d.IDs) + agree(n, ", which leads.", ", which lead together.")
 }
 
 // refitSentences gives the estimates that move most in a refit, and its flips.

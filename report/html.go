@@ -93,11 +93,11 @@ func writeFinding(p *page, results []*autoinfl.Result) {
 	p.markup(`<section id="finding">`)
 	for _, r := range results {
 		sentences := headline(r)
-		p.markup("<div><p><strong>%s</strong> %s</p>", safetext.Markup(sentences[0]), safetext.Markup(strings.TrimSpace(strings.Join(sentences[1:], " "))))
+		p.markup("<div><p><strong>%s</strong> %s</p>", safetext.Markup(sentences[0]), safetext.Markup(prose(sentences[1:]...)))
 		if len(tellingRefits(r)) > 0 {
 			p.paragraphs(findingSentence(r))
 		}
-		p.paragraphs(slopeSentence(r), crowdSentence(r))
+		p.paragraphs(slopeSentence(r))
 		p.markup("</div>")
 	}
 	for _, o := range allOverturnings(results) {
@@ -137,7 +137,7 @@ func writeOverturning(p *page, o autoinfl.Overturning) error {
 func writeScheme(p *page, r *autoinfl.Result, charts []*chart.Chart) {
 	p.element("h2", "The "+r.Scheme+" perturbation")
 	p.paragraphs(strings.Join(verdictSentences(r), " "), strings.Join(directionSentences(r), " "))
-	p.paragraphs(strings.TrimSpace(standOutSentence(r) + " " + ruleSentence(r)))
+	p.paragraphs(prose(standOutSentence(r), ruleSentence(r)))
 	if r.Calibration != nil {
 		p.paragraphs(calibrationSentence(r))
 	}

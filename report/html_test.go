@@ -15,12 +15,16 @@ import (
 func TestHTMLOpensWithTheFinding(t *testing.T) {
 	page := render(t, report.HTML, report.Options{Command: "autoinfl analyze a.csv > out"}, resulttest.Full())
 	for _, want := range []string{
-		"Rows 6 (shift) and 7 (shift) stand out.",
-		"more than chance would give (adjusted p = 0.04)",
-		"the estimate that moves most is dose: from 0.716 to 0.2",
+		"<strong>Row 6 moves dose by 4.2 standard errors.</strong>",
+		"dose goes from 0.716 to 0.2",
 		"dose is no longer significant at 5%",
-		"1 of 3 refits failed",
+		"Without row 7 the refit fails: no convergence.",
+		"rows 6 (shift) and 7 (shift) stand out.",
+		"(p = 0.015 for the largest FI)",
+		"more than chance would give (adjusted p = 0.04)",
+		"Removing 2 of the 3 clusters takes away its significance. No set of clusters was found that changes its sign.",
 		"2 rows with missing values were dropped",
+		`data-plot="overturn-significance"`,
 		"The perturbation was rescaled",
 		"5% envelope",
 		`data-plot="refit-curve"`,

@@ -121,3 +121,14 @@ func TestJSONHasEigenvaluesEvenIfAllAreZero(t *testing.T) {
 	r.Eigenvalues = nil
 	assert.Equal(t, []any{}, at(decode(t, report.Options{}, r), "eigenvalues"))
 }
+
+func TestJSONGivesAPathEvenWhereNoSetOverturns(t *testing.T) {
+	r := resulttest.Full()
+	dose := at(decode(t, report.Options{}, r, r), "overturn.dose")
+	assert.Equal(t, map[string]any{"count": 2.0, "id": []any{"a", "c"}, "estimate": 0.25, "se": 0.15, "p": 0.096, "proven": true}, at(dose, "significance"))
+	assert.Contains(t, dose, "sign")
+	assert.Nil(t, at(dose, "sign"))
+	assert.Equal(t, []any{0.0, 1.0, 2.0}, at(dose, "search.sign.path.count"))
+	assert.InDelta(t, 0.25-1.959964*0.15, at(dose, "search.sign.path.lower").([]any)[2], 1e-7)
+	assert.Equal(t, "separation", at(dose, "search.sign.unfit.failure"))
+}

@@ -79,7 +79,7 @@ func overturnSentences(o *autoinfl.Overturning) (sentences []string) {
 		}
 	}
 	if unfit.Reversal != nil {
-		sentences = append(sentences, fmt.Sprintf("Without %s there is no estimate to compare, so such a set is not counted: %s",
+		sentences = append(sentences, fmt.Sprintf("Removing %s leaves no fit, and does not count: %s",
 			unitSeries(o.Unit, unfit.Unfit), fullStop(unfit.Failure)))
 	}
 	return sentences

@@ -52,6 +52,11 @@ func capital(s string) string {
 
 func uncapital(s string) string { return strings.ToLower(s[:1]) + s[1:] }
 
+// prose joins the sentences that are not empty.
+func prose(sentences ...string) string {
+	return strings.Join(slices.DeleteFunc(slices.Clone(sentences), func(s string) bool { return s == "" }), " ")
+}
+
 func fullStop(s string) string { return strings.TrimSuffix(s, ".") + "." }
 
 // componentSeries names components, as in "rows 4 and 18".

@@ -58,7 +58,7 @@ func printFinding(t *terminal, results []*autoinfl.Result) {
 		if len(results) > 1 {
 			sentences[0] = safetext.Shorten(r.Scheme, cellWidth) + ": " + sentences[0]
 		}
-		t.paragraphs(sentences[0], strings.Join(sentences[1:], " "))
+		t.paragraphs(sentences[0], prose(sentences[1:]...))
 		t.gap()
 	}
 	for _, o := range allOverturnings(results) {

@@ -38,7 +38,8 @@ func TestTextAlignsWideCharacters(t *testing.T) {
 	r := resulttest.Rows(3)
 	r.Components.ID = resulttest.Cycle{"東京都", "Zu\u0308rich", "Oslo"}
 	var widths []int
-	for line := range strings.SplitSeq(render(t, report.Text, report.Options{}, r), "\n") {
+	_, steps, _ := strings.Cut(render(t, report.Text, report.Options{}, r), "1. Fit")
+	for line := range strings.SplitSeq(steps, "\n") {
 		if strings.ContainsAny(line, "東ZO") {
 			widths = append(widths, safetext.Width(line))
 		}
@@ -61,7 +62,9 @@ func TestTextCutsLongLists(t *testing.T) {
 	deletion.Shifts[500] = -7
 	r.Confirmation = &autoinfl.Confirmation{Deletions: []autoinfl.Deletion{deletion}}
 	text := render(t, report.Text, report.Options{}, r)
-	assert.Less(t, strings.Count(text, "\n"), 80)
+	finding, steps, _ := strings.Cut(text, "1. Fit")
+	assert.Less(t, strings.Count(finding, "\n"), 12)
+	assert.Less(t, strings.Count(steps, "\n"), 80)
 	for _, want := range []string{"x999 1.000", "976 more parameters", "2,000 of the 30,000 rows stand out", "x500", "-7.00", "996 more such changes"} {
 		assert.Contains(t, words(text), want)
 	}
@@ -117,4 +120,22 @@ func TestWithoutGeometryOnlyWhatExistsIsShown(t *testing.T) {
 	assert.Contains(t, document, `"geometry":{"verdict":"none"}`)
 	assert.NotRegexp(t, `"(fi_max|eigenvalues|g|si)"`, document)
 	assert.Regexp(t, "^id,grad,c,b,stands_out\n", render(t, report.CSV, report.Options{}, r))
+}
+
+func TestNothingIsSaidToStandOutOnlyIfTheRefitsAgree(t *testing.T) {
+	quiet := autoinfl.Deletion{IDs: []string{"4", "18"}, Estimates: []float64{-39, 0.7, 8}, Shifts: []float64{0.1, -0.2, 0}}
+	moved, flipped, failed := quiet, quiet, autoinfl.Deletion{IDs: quiet.IDs, Failure: "separation"}
+	moved.Shifts, flipped.Flips = []float64{0, 18, 0}, []string{"dose changes sign"}
+	for _, write := range []writer{report.Text, report.HTML} {
+		r := resulttest.Rows(30)
+		r.StandOuts.Indices, r.Headline = nil, &quiet
+		assert.Contains(t, render(t, write, report.Options{}, r), "No row stands out.")
+		for want, d := range map[string]autoinfl.Deletion{"moves dose by 18 standard errors": moved, "changes a sign or a significance": flipped, "fails": failed} {
+			r.Confirmation = &autoinfl.Confirmation{Joint: &d}
+			text := words(render(t, write, report.Options{}, r))
+			assert.Contains(t, text, "marks no single row, but the refit without rows 4 and 18 "+want)
+			assert.NotContains(t, text, "No row stands out")
+			assert.NotContains(t, text, "No estimate moves")
+		}
+	}
 }

@@ -225,3 +225,34 @@ func TestOnlyTheLeadersOfACrowdShowTheirEnvelope(t *testing.T) {
 		assert.Contains(t, r.Top(labelled), int(dash.X)-1)
 	}
 }
+
+func TestCensoredRowsAreHollow(t *testing.T) {
+	r, seen := growth(20, 4, "row")
+	seen.Censored, seen.Unseen = true, make([]bool, 80)
+	leader := r.Top(1)[0]
+	seen.Unseen[0], seen.Unseen[leader] = true, true
+	_, charts := build(t, r, seen)
+	c := charts["influence-against-time"]
+	require.Len(t, points(c, Rings), 1)
+	require.Len(t, points(c, HollowDiamonds), 1)
+	assert.Equal(t, []float64{seen.Response[0], seen.Response[leader]}, []float64{points(c, Rings)[0].X, points(c, HollowDiamonds)[0].X})
+	assert.Contains(t, charts["si-index"].Heading(), "hollow: censored")
+}
+
+func TestGroupsArePlottedAgainstTheirSize(t *testing.T) {
+	r, seen := growth(20, 4, "cluster")
+	r.Components.Unit = "group"
+	seen.UnitOfRow[0] = r.Top(1)[0]
+	names, charts := build(t, r, seen)
+	assert.NotContains(t, names, "cluster-curves")
+	assert.InDelta(t, 5, points(charts["influence-against-size"], Diamonds)[0].X, 0)
+}
+
+func TestASmoothIsDrawnInOrderWithinItsBand(t *testing.T) {
+	r := resulttest.Rows(3)
+	r.Fit.Smooths = []autoinfl.Smooth{{Term: "s(t)"}}
+	_, charts := build(t, r, autoinfl.Observations{Curves: []autoinfl.Curve{{Argument: []float64{3, 1, 2}, Value: []float64{30, 10, 20}, SE: []float64{1, 0, 0}}}})
+	assert.Equal(t, []Point{{X: 1, Y: 10}, {X: 2, Y: 20}, {X: 3, Y: 30}}, points(charts["smooth"], Line))
+	band := points(charts["smooth"], Band)
+	assert.InDeltaSlice(t, []float64{28.04, 31.96}, []float64{band[2].Y, band[3].Y}, 1e-3)
+}
