@@ -82,8 +82,10 @@ func (r *Result) pushes() []float64 {
 }
 
 // leadingEnsemble cuts the entries on one side of zero at their clearest gap. It takes at most a quarter
-// of the units, and none whose entry is below a third of the largest.
+// of the units, and none whose entry is below a third of the largest. Without a clear gap it takes only the
+// first, as removing the whole tail of clean data would move the estimates too.
 func leadingEnsemble(pushes []float64, side float64) (best ensemble) {
+	const clearGap = 1.4
 	sizes := make([]float64, len(pushes))
 	for unit, push := range pushes {
 		sizes[unit] = max(side*push, 0)
@@ -100,7 +102,8 @@ func leadingEnsemble(pushes []float64, side float64) (best ensemble) {
 		if k < len(order) {
 			following = sizes[order[k]]
 		}
-		if gap := (sizes[order[k-1]] - following) * math.Sqrt(float64(k)); gap > best.gap || k == 1 {
+		size := sizes[order[k-1]]
+		if gap := (size - following) * math.Sqrt(float64(k)); k == 1 || gap > best.gap && size > clearGap*following {
 			best = ensemble{order[:k], gap}
 		}
 	}

@@ -18,7 +18,7 @@ func ExampleText() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	r, err := autoinfl.Analyze(ctx, data, model.Regression{Formula: "stack.loss ~ Air.Flow + Water.Temp"}, schemes.CaseWeight())
+	r, err := autoinfl.Analyze(ctx, data, model.Regression{Formula: "stack.loss ~ Air.Flow + Water.Temp"}, schemes.CaseWeight(), autoinfl.Headline())
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -26,6 +26,12 @@ func ExampleText() {
 		log.Fatal(err)
 	}
 	// Output:
+	// Finding
+	//    Row 21 moves Air.Flow by 1.6 standard errors.
+	//    Without it, Air.Flow goes from 0.671 to 0.863 (1.6 standard errors), Water.Temp from 1.3 to 0.803
+	//    (1.4) and dispersion from 8.99 to 5.52 (1.2). No coefficient changes its sign or its 5%
+	//    significance.
+	//
 	// 1. Fit
 	//    stack.loss ~ Air.Flow + Water.Temp
 	//    gaussian, identity link; 21 rows; log-likelihood -52.8572

@@ -156,7 +156,7 @@ func (s *search) outcome(g *goal) Outcome {
 // fillPath refits in the gaps that a search by long steps has left.
 func (s *search) fillPath(ctx context.Context, g *goal) {
 	path := g.path()
-	end, points := len(path[len(path)-1].Units), min(s.allowance()/3, 12)
+	end, points := len(path[len(path)-1].Units), min(s.allowance()/3-1, 12)
 	for k := 1; k <= points; k++ {
 		size, path := k*end/(points+1), g.path()
 		next, _ := slices.BinarySearchFunc(path, size, func(r *Refit, size int) int { return cmp.Compare(len(r.Units), size) })
