@@ -42,7 +42,7 @@ fit_data <- function(fit) {
 
 # The frame of a formula in the rows that the fit's call chooses, with its weights.
 frame_again <- function(fit, formula) {
-  call <- fit$call[c(1, match(c("data", "subset", "weights", "na.action"), names(fit$call), 0))]
+  call <- fit$call[c(1, match(c("data", "subset", "weights", "cluster", "na.action"), names(fit$call), 0))]
   call[[1]] <- quote(stats::model.frame)
   call$formula <- formula
   eval(call, environment(formula))

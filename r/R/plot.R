@@ -26,7 +26,7 @@ plot_measure <- function(x, measure, labels, ...) {
   values <- table[[measure]]
   limits <- range(0, values, na.rm = TRUE)
   draw(list(
-    x = seq_along(values), y = values, type = "h", col = "grey40", las = 1,
+    x = seq_along(values), y = values, type = "h", col = "grey40",
     xlim = c(0.5, length(values) + 0.5), ylim = limits + c(-(limits[[1]] < 0), 1) * 0.08 * diff(limits),
     xlab = paste("Position of the", x$unit),
     ylab = if (measure %in% c("fi", "si", "ssi")) toupper(measure) else measure,
@@ -50,7 +50,7 @@ plot_overturn <- function(name, found, ...) {
   all_of <- function(...) unlist(lapply(paths, `[`, c(...)))
   limits <- range(0, all_of("lower", "upper"))
   draw(list(
-    x = NA, y = NA, xlim = c(0, max(1, all_of("count"))), ylim = limits + c(0, 0.2 * diff(limits)), las = 1, xaxt = "n",
+    x = NA, y = NA, xlim = c(0, max(1, all_of("count"))), ylim = limits + c(0, 0.2 * diff(limits)), xaxt = "n",
     xlab = paste0("Number of ", found$unit, "s removed"), ylab = "Estimate and 95% interval",
     main = paste("What would overturn", name)
   ), ...)

@@ -23,9 +23,9 @@ translate_glmer <- function(draft, fit) {
   law <- glm_law(draft, family, frame, weights, estimated_size = !is.null(attr(fit, "nevals")))
   loglik <- as.numeric(stats::logLik(fit))
   if (law$options$family %in% c("gaussian", "gamma", "inverse-gaussian")) {
-    loglik <- NA
-    note(draft, "dispersion", "glmer() does not maximise the likelihood in the dispersion, and the engine does.")
-  } else if (lme4::getME(fit, "devcomp")$dims[["nAGQ"]] > 1) {
+    refuse("glmer() with the family ", family$family, ", whose likelihood lme4 does not maximise; use glmmTMB()")
+  }
+  if (lme4::getME(fit, "devcomp")$dims[["nAGQ"]] > 1) {
     loglik <- NA # with quadrature, lme4 reports it less a constant
   }
   list(

@@ -7,7 +7,7 @@ translate_survreg <- function(draft, fit) {
   if (!is.character(fit$dist) || !fit$dist %in% names(families)) {
     refuse("the survreg distribution ", if (is.character(fit$dist)) fit$dist else fit$dist$name)
   }
-  frame <- recover_data(stats::model.frame(fit))
+  frame <- fit[["model"]] %||% recover_data(frame_again(fit, fit$terms)) # model.frame() forgets `cluster`
   set_rows(draft, frame)
   design <- survival_design(draft, fit, frame)
   options <- list(
@@ -60,7 +60,7 @@ survival_design <- function(draft, fit, frame) {
       "To perturb a subject's or a cluster's rows together, give `unit`."
     )
   }
-  x <- recover_data(stats::model.matrix(fit))
+  x <- fit[["x"]] %||% recover_data(stats::model.matrix(fit, data = frame))
   offset <- stats::model.offset(frame)
   centred <- function(eta) eta - mean(eta)
   eta <- linear_predictor(x, fit$coefficients, offset)

@@ -22,6 +22,16 @@ test_that("glmer is taken, and says that its integral differs", {
   expect_mixed(fit, loglik = NULL, tolerance = 1e-3)
 })
 
+test_that("the size of a negative binomial is estimated only if glmer.nb did so", {
+  needs("lme4", "MASS")
+  counts <- MASS::epil[1:100, ]
+  result <- quietly(local_influence(lme4::glmer.nb(y ~ lbase + (1 | subject), counts)))
+  family <- MASS::negative.binomial(1 / result$theta[["dispersion"]])
+  given <- expect_mixed(lme4::glmer(y ~ lbase + (1 | subject), counts, family, nAGQ = 20), NULL, tolerance = 1e-3)
+  expect_equal(given$theta, result$theta[names(result$theta) != "dispersion"], tolerance = 1e-5)
+  expect_refused(lme4::glmer(y + 1 ~ lbase + (1 | subject), counts, Gamma("log")), "Gamma")
+})
+
 test_that("lme is taken with its variance and correlation structures", {
   needs("nlme")
   library(nlme)

@@ -8,6 +8,7 @@ test_that("survreg is taken with each distribution and kind of censoring", {
   curvatures <- 2 * c(na.omit(resid(fit, "ldcase")))
   expect_equal(expect_taken(fit)$components$c, curvatures, tolerance = 1e-3, ignore_attr = TRUE)
   expect_taken(survreg(Surv(time, status) ~ age + strata(sex) + offset(sex / 4), lung, weights = sex))
+  expect_taken(survreg(Surv(time, status) ~ age + cluster(inst), lung))
   expect_taken(survreg(Surv(time) ~ age + I(2 * age), lung, scale = 0.8))
   low <- with(ovarian, ifelse(rx == 1 & fustat == 1, NA, futime))
   high <- with(ovarian, ifelse(fustat == 1, futime + 30 * (resid.ds - 1), NA))
