@@ -21,7 +21,7 @@ func TestFrequenciesAreRepeatedRows(t *testing.T) {
 		rows = append(rows, slices.Repeat([]int{row}, int(count))...)
 	}
 	for _, family := range []model.Family{model.Ordinal(), model.Multinomial()} {
-		m := model.Regression{Formula: "Sat ~ Infl + Cont", Family: family}
+		m := model.Regression{Formula: "Sat ~ factor(Infl) + factor(Cont)", Family: family}
 		weighted := mustAnalyze(t, data, m, schemes.CaseWeight(), autoinfl.Weights("Freq"))
 		repeated := mustAnalyze(t, pickRows(t, withColumn(t, data, "cell", normalDraws(1, data.Rows())), rows), m, schemes.CaseWeight(), autoinfl.Unit("cell"))
 		assert.True(t, weighted.Geometry.RandomDesign)
@@ -43,15 +43,20 @@ func TestASharedOmegaIsOneUnitOfAllRows(t *testing.T) {
 }
 
 func TestASchemeAimsAtAnyPredictor(t *testing.T) {
-	fitted := mustFit(t, dataset(t, "trees"), model.Regression{Formula: "Volume ~ Girth", Dispersion: "~ Girth"}, autoinfl.Weights("Height"))
+	data := dataset(t, "trees")
+	data = withColumn(t, data, "twin", valuesOf(t, data, "Girth"))
+	fitted := mustFit(t, data, model.Regression{Formula: "Volume ~ Girth", Dispersion: "~ Girth"}, autoinfl.Weights("Height"))
+	apart := func(column string) []float64 {
+		return mustAnalyze(t, data, model.Regression{Formula: "Volume ~ Girth", Dispersion: "~ twin"}, schemes.Covariate(column), autoinfl.Weights("Height")).Components.SI
+	}
 	si := func(s schemes.Scheme) []float64 {
 		r, err := fitted.Analyze(t.Context(), s)
 		require.NoError(t, err)
 		return r.Components.SI
 	}
 	assertClose(t, si(schemes.Variance()), si(schemes.PredictorOf("dispersion")), 1e-8, "log φ + ω")
-	assertClose(t, si(schemes.Variance()), si(schemes.CovariateOf("dispersion", "Girth")), 1e-8, "a covariate of log φ")
-	assertClose(t, si(schemes.Predictor()), si(schemes.CovariateOf("mean", "Girth")), 1e-8, "a covariate of the mean")
+	assertClose(t, apart("twin"), si(schemes.CovariateOf("dispersion", "Girth")), 1e-8, "a covariate of log φ")
+	assertClose(t, apart("Girth"), si(schemes.CovariateOf("mean", "Girth")), 1e-8, "a covariate of the mean")
 	_, err := fitted.Analyze(t.Context(), schemes.PredictorOf("zero"))
 	assert.ErrorContains(t, err, "it has dispersion, mean")
 }

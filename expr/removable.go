@@ -37,7 +37,7 @@ func cancelZero(n, d Expr) Expr {
 		if by.failed || bottom == zero {
 			continue
 		}
-		return by.guarded(top.Div(bottom), n.over(d)) // Div goes on to a zero of higher order
+		return root.unlessApart(n.over(d), by.guarded(top.Div(bottom), n.over(d))) // Div goes on to a zero of higher order
 	}
 	return Expr{}
 }
@@ -47,6 +47,16 @@ const factorDepth = 4
 
 // point gives one subexpression a value.
 type point struct{ of, value Expr }
+
+// unlessApart takes the plain quotient, which is much quicker, where the two sides of the point differ by a
+// tenth of their size. A constant side gives no size to judge by.
+func (p point) unlessApart(plain, continued Expr) Expr {
+	if _, constant := p.value.Number(); constant {
+		return continued
+	}
+	gap, size := p.of.Sub(p.value), p.of.times(p.of).Add(p.value.times(p.value))
+	return Call(op.Either, gap.times(gap).Sub(Const(0.005).times(size)), plain, continued)
+}
 
 // zerosOf lists the points at which e vanishes by its form.
 func zerosOf(e Expr, depth int) []point {

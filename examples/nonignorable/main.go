@@ -32,7 +32,7 @@ func run(ctx context.Context, out io.Writer) error {
 		}
 		// Moving every row's ω together changes the odds of being seen by that factor for each unit of log ozone.
 		slope := floats.Sum(r.Components.Grad)
-		fmt.Fprintf(out, "%s = %.4f, and %.4f if doubling the ozone halves the odds of seeing it\n", name, r.Fit.Theta()[name], r.Fit.Theta()[name]-slope)
+		fmt.Fprintf(out, "%s = %.4f, and about %.4f if doubling the ozone halves the odds of seeing it\n", name, r.Fit.Theta()[name], r.Fit.Theta()[name]-slope)
 		top := r.Top(1)[0]
 		fmt.Fprintf(out, "  day %s matters most; its reading is missing: %v\n", r.Components.ID.At(top), r.Observations().Unseen[top])
 	}

@@ -8,6 +8,8 @@ type Analytic struct {
 	series func(x, unit float64, c terms) terms
 	// radius is the distance from x to the nearest singularity or, without one, the scale of the function.
 	radius func(x float64) float64
+	// exponential says that f is exp, whose slopes have a quicker form.
+	exponential bool
 }
 
 // Slope returns derivative p in a and q in b of the divided difference (f(b) − f(a))/(b − a), which is
@@ -15,6 +17,9 @@ type Analytic struct {
 func (f Analytic) Slope(p, q int, a, b float64) float64 {
 	checkOrder(min(p, q))
 	gap, middle := math.Abs(b-a), a+(b-a)/2
+	if f.exponential && gap < 8 {
+		return expSlope(p, q, a, b)
+	}
 	if gap <= min(nearness(p+q)*f.radius(middle), math.MaxFloat64) {
 		return f.near(p, q, middle, (b-a)/2) * factorial(p) * factorial(q)
 	}
@@ -28,6 +33,20 @@ func (f Analytic) Slope(p, q int, a, b float64) float64 {
 		}
 	}
 	return row[q] * factorial(p) * factorial(q)
+}
+
+// expSlope is ∫₀¹ (1 − t)ᵖ t^q exp(a + t(b − a)) dt = eᵃ B(p + 1, q + 1) ₁F₁(q + 1; p + q + 2; b − a), by
+// DLMF 13.4.1. Taken from the lower end, the series has no terms that cancel.
+func expSlope(p, q int, a, b float64) float64 {
+	if b < a {
+		p, q, a, b = q, p, b, a
+	}
+	sum, term := 1.0, 1.0
+	for k := 0; term > 0x1p-55*sum; k++ {
+		term *= (b - a) * float64(q+1+k) / float64((p+q+2+k)*(k+1))
+		sum += term
+	}
+	return Exp(a) * sum * factorial(p) * factorial(q) / factorial(p+q+1)
 }
 
 // nearness is the gap, in radii, up to which the series is used. The table loses more at a higher order.
@@ -67,7 +86,13 @@ func oscillator(f, slope func(float64) float64, sign float64) Analytic {
 		}
 		return c
 	}
-	return Analytic{series, func(float64) float64 { return 4 }}
+	return Analytic{series: series, radius: func(float64) float64 { return 4 }}
+}
+
+func exponential() Analytic {
+	f := oscillator(Exp, Exp, 1)
+	f.exponential = true
+	return f
 }
 
 // riccati is the function with f′ = a constant + linear × f + square × f².
@@ -83,7 +108,7 @@ func riccati(f, slope func(float64) float64, linear, square float64, radius func
 		}
 		return c
 	}
-	return Analytic{series, radius}
+	return Analytic{series: series, radius: radius}
 }
 
 // arc is the function with f′ = (1 + x²)^exponent.
@@ -98,7 +123,7 @@ func arc(f func(float64) float64, exponent float64) Analytic {
 		}
 		return c
 	}
-	return Analytic{series, func(x float64) float64 { return math.Hypot(1, x) }}
+	return Analytic{series: series, radius: func(x float64) float64 { return math.Hypot(1, x) }}
 }
 
 // bell is the function with f′ = height × exp(−rate × x²/2).
@@ -112,7 +137,7 @@ func bell(f func(float64) float64, height, rate float64) Analytic {
 		}
 		return c
 	}
-	return Analytic{series, func(x float64) float64 { return 4 / (2 + rate*math.Abs(x)) }}
+	return Analytic{series: series, radius: func(x float64) float64 { return 4 / (2 + rate*math.Abs(x)) }}
 }
 
 // logSeries has c[k] = −(−unit/x)ᵏ/k.
@@ -159,15 +184,15 @@ func softplusSeries(x, unit float64, c terms) terms {
 
 // Analytics holds the functions whose slopes are known, by their names in the expression language.
 var Analytics = map[string]Analytic{
-	"exp":      oscillator(Exp, Exp, 1),
+	"exp":      exponential(),
 	"sinh":     oscillator(math.Sinh, math.Cosh, 1),
 	"cosh":     oscillator(math.Cosh, math.Sinh, 1),
 	"sin":      oscillator(math.Sin, math.Cos, -1),
 	"cos":      oscillator(math.Cos, func(x float64) float64 { return -math.Sin(x) }, -1),
-	"log":      {logSeries, func(x float64) float64 { return x }},
-	"lgamma":   {lgammaSeries, lgammaRadius},
+	"log":      {series: logSeries, radius: func(x float64) float64 { return x }},
+	"lgamma":   {series: lgammaSeries, radius: lgammaRadius},
 	"logistic": logistic,
-	"softplus": {softplusSeries, logisticRadius},
+	"softplus": {series: softplusSeries, radius: logisticRadius},
 	"atan":     arc(math.Atan, -1),
 	"asinh":    arc(math.Asinh, -0.5),
 	"erf":      bell(math.Erf, 2/math.SqrtPi, 2),
