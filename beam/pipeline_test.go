@@ -25,13 +25,13 @@ const (
 	asCommand = "AUTOINFL_TEST_AS_COMMAND"
 )
 
-var stretch = schemes.Local("stretch", 1, func(m model.Terms, w expr.Expr) expr.Expr {
-	return m.LogDensity(m.Y, m.Eta.Mul(w), m.Dispersion)
+var logWeight = schemes.Local("log-weight", 0, func(m model.Terms, w expr.Expr) expr.Expr {
+	return expr.Exp(w).Mul(m.LogDensity(m.Y, m.Eta, m.Dispersion))
 })
 
 func TestMain(m *testing.M) {
 	if os.Getenv(asCommand) != "" {
-		Main(stretch)
+		Main(logWeight)
 		return
 	}
 	beam.Init()
@@ -78,7 +78,7 @@ func TestPrismGivesTheLocalTable(t *testing.T) {
 	directory := filepath.Join(t.TempDir(), "new")
 	output, err := command(t, "--runner", "prism", "--study", studyFile, "--output", directory, "--bundle", "7").CombinedOutput()
 	require.NoError(t, err, string(output))
-	requireLocalTables(t, directory, stretch)
+	requireLocalTables(t, directory, logWeight)
 	assert.FileExists(t, filepath.Join(directory, "power.png"))
 	drafts, err := filepath.Glob(filepath.Join(directory, "*.tmp"))
 	require.NoError(t, err)
