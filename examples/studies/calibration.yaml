@@ -46,7 +46,7 @@ designs:
     analyze: {model: y ~ x + (1 | id), scheme: variance, calibrate: 199}
 
   Censored Weibull, clean:
-    replicates: 500
+    replicates: 300
     data: &survival
       rows: 60
       columns:
@@ -61,6 +61,7 @@ designs:
       calibrate: 99
 
   Cox, clean:
+    replicates: 500
     data: *survival
     analyze:
       model: Surv(time, status) ~ x

@@ -74,7 +74,7 @@ func TestANewColumnLeavesTheOthers(t *testing.T) {
 }
 
 func TestTheResponseFollowsTheTruth(t *testing.T) {
-	const columns = "{x: 'normal(0, 1)', n: 5, share: 0.2, grade: [a, b, c], loss: exponential(0.2), zero: 0}"
+	const columns = "{x: 'normal(0, 1)', n: 5, share: 0.2, grade: [a, b, c], loss: exponential(0.2), seen: bernoulli(0.5)}"
 	for flags, truth := range map[string]map[string]float64{
 		"model: y ~ x":                                     {"(Intercept)": 1, "x": -2, "dispersion": 3},
 		"model: log(y) ~ x":                                {"(Intercept)": -1, "x": 1, "dispersion": 0.5},
@@ -83,7 +83,7 @@ func TestTheResponseFollowsTheTruth(t *testing.T) {
 		"model: share ~ x, family: binomial, weights: n":   {"(Intercept)": 1, "x": 0.5},
 		"model: grade ~ x, family: ordinal":                {"a|b": -1, "b|c": 0.5, "x": 1},
 		"model: 'Surv(time, status) ~ x', family: weibull": {"(Intercept)": 1, "x": 0.5, "dispersion": 0.5},
-		"model: 'Surv(loss, zero) ~ x', family: weibull":   {"(Intercept)": 1, "x": 0.5, "dispersion": 0.5},
+		"model: 'Surv(loss, seen) ~ x', family: weibull":   {"(Intercept)": 1, "x": 0.5, "dispersion": 0.5},
 		"model: y ~ x + (1 | id), family: binomial":        {"(Intercept)": 0, "x": 1, "sd.Intercept": 1},
 	} {
 		text := fmt.Sprintf("data: {clusters: 200, size: 10, columns: %s}\nanalyze: {%s}\ntruth:\n", columns, flags)
@@ -127,7 +127,8 @@ func TestRatioAgainstItsDefinition(t *testing.T) {
 		sumA, sumB = sumA+a[i], sumB+b[i]
 	}
 	for i := range a {
-		squares += math.Pow(a[i]-sumA/sumB*b[i], 2)
+		residual := a[i] - sumA/sumB*b[i]
+		squares += residual * residual
 	}
 	value, se, _ := ratio.Estimate()
 	assert.InEpsilon(t, sumA/sumB, value, 1e-14)
