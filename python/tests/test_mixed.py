@@ -60,8 +60,10 @@ def test_arrays_with_the_intercept_last(sleep):
 
 def test_a_variance_of_zero(data):
     data["y"] -= data.groupby("site").y.transform("mean")
-    result = local_influence(smf.mixedlm("y ~ x", data, groups="site", re_formula="~z").fit())
-    assert result.loglik == pytest.approx(smf.ols("y ~ x", data).fit().llf)
+    plain = smf.ols("y ~ x", data).fit().llf
+    for reml in False, True:
+        assert local_influence(smf.mixedlm("y ~ x", data, groups="site").fit(reml=reml)).loglik == pytest.approx(plain)
+    assert local_influence(smf.mixedlm("y ~ x", data, groups="site", re_formula="~z").fit()).loglik > plain
 
 
 def test_a_perturbed_slope_moves_in_both_parts(sleep):

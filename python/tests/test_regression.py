@@ -136,7 +136,7 @@ REFUSED = {
     "GEE": lambda d: smf.gee("y ~ x", "site", d).fit(),
     "GLS": lambda d: smf.gls("y ~ x", d).fit(),
     "Tweedie": lambda d: smf.glm("y ~ x", d, family=families.Tweedie(var_power=1.5)).fit(),
-    "Power": lambda d: smf.glm("y ~ x", d, family=families.Gaussian(links.Power(0.3))).fit(),
+    "Power": lambda d: smf.glm("count ~ x", d, family=families.NegativeBinomial(links.Power(0.3), 1)).fit(),
     "scale": lambda d: smf.glm("count ~ x", d, family=families.Poisson()).fit(scale="X2"),
     "whole numbers": lambda d: smf.poisson("y ~ x", d).fit(disp=False),
     "proportions": lambda d: smf.glm("I(hits/t) ~ x", d, family=families.Binomial()).fit(),

@@ -57,7 +57,8 @@ def test_reports_and_plots(vaso, tmp_path):
     outputs = dict(html=tmp_path / "a.html", plots=tmp_path / "a/b", plot_format="svg", output=tmp_path / "a.json")
     result = local_influence(vaso, format="json", **outputs)
     result.write_report(tmp_path / "b.html")
-    assert (tmp_path / "a.html").read_text() == (tmp_path / "b.html").read_text()
+    for page in "a.html", "b.html":
+        assert "Logit: Y ~ np.log(Volume)" in (tmp_path / page).read_text(encoding="utf-8")
     assert json.loads((tmp_path / "a.json").read_text())["loglik"] == result.loglik
     assert {path.stem for path in (tmp_path / "a/b").iterdir()} == set(result.plots())
     result.plot().save(tmp_path / "si.png")

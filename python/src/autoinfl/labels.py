@@ -1,5 +1,6 @@
 """Carries the labels of rows, groups and levels to the engine as text, and back as what they were."""
 
+import functools
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -49,6 +50,13 @@ def safe_texts(values: pd.Index) -> list[str]:
     return distinct(f"[{text}]" if text in MISSING_MARKS else text for text in map(plain_text, values))
 
 
+def as_number(text: str) -> float | None:
+    try:
+        return float(text)
+    except ValueError:
+        return None
+
+
 class Labels:
     """Values, and the distinct text that stands for each."""
 
@@ -57,18 +65,30 @@ class Labels:
         self.texts = safe_texts(values) if texts is None else list(texts)
         self.positions = {text: position for position, text in enumerate(self.texts)}
 
+    @functools.cached_property
+    def numbers(self) -> dict[float | None, int]:
+        return {as_number(text): position for text, position in self.positions.items()}
+
+    def find(self, text: str) -> int | None:
+        """The engine may shorten the label of a group that is a number: 1.0 and 01 come back as 1."""
+        if text in self.positions:
+            return self.positions[text]
+        number = as_number(text)
+        return None if number is None else self.numbers.get(number)
+
     def column(self, codes: Any) -> Column:
         """Returns the text at each of these positions, and None at -1."""
         return np.array([*self.texts, None], dtype=object).take(np.asarray(codes))
 
     def covers(self, texts: Iterable[str]) -> bool:
-        return all(text in self.positions for text in texts)
+        return all(self.find(text) is not None for text in texts)
 
     def restore(self, texts: Sequence[str]) -> pd.Index:
         """Returns the values of these texts. Any other, such as the name of a shared ω, stays as it is."""
-        if self.covers(texts):
-            return self.values.take(np.array([self.positions[text] for text in texts], dtype=int))
-        mixed = [self.values[self.positions[text]] if text in self.positions else text for text in texts]
+        found = [self.find(text) for text in texts]
+        if None not in found:
+            return self.values.take(np.array(found, dtype=int))
+        mixed = [text if position is None else self.values[position] for text, position in zip(texts, found)]
         return pd.Index(mixed, dtype=object, tupleize_cols=False)
 
 

@@ -1,5 +1,6 @@
 """Logit, Probit, Poisson, NegativeBinomial and MNLogit."""
 
+import inspect
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,9 @@ def slack(results: Any) -> float:
 
 def one_predictor(draft: Draft, results: Any, others: dict[str, float]) -> Expectation:
     model = results.model
-    design = add_design(draft, model)
+    # Before statsmodels 0.14, Logit and Probit keep an offset and do not use it.
+    uses_offset = "offset" in inspect.signature(model.predict).parameters
+    design = add_design(draft, model, None if uses_offset else np.zeros(len(model.exog)))
     state(draft, add_response(draft, model, counts(floats(model.endog))), design)
     predictor = design.predictor(draft, results.params[:design.x.shape[1]])
     draft.names.update(dict.fromkeys(others, "alpha" if "alpha" not in design.names else "dispersion"))
