@@ -37,4 +37,5 @@ def curvatures(scores, hessian):
 
 def examples(page):
     """Returns each example of the package on a page, and the output that is shown below it."""
-    return re.findall(r"```py\n(.*?)```\n(?:\n```text\n(.*?)```)?", page.read_text(encoding="utf-8"), re.DOTALL)
+    blocks = re.findall(r"```python\n(.*?)```\n(?:\n```text\n(.*?)```)?", page.read_text(encoding="utf-8"), re.DOTALL)
+    return [(code, shown) for code, shown in blocks if "local_influence" in code]

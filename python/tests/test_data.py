@@ -129,6 +129,12 @@ def test_clusters_of_a_formula_keep_their_type(data):
         assert sorted(result.components.index) == sorted(set(labels))
 
 
+def test_clusters_of_a_fit_keep_their_labels(data):
+    for labels in data.site / 10, "0" + data.site.astype(str), data.site.map(dict(enumerate(AWKWARD, 10))):
+        result = local_influence(smf.mixedlm("y ~ x", data, groups=labels).fit())
+        assert sorted(result.components.index) == sorted(set(labels))
+
+
 def test_a_typed_density(data):
     result = local_influence(
         "-log(s*sqrt(2*pi)) - ((y - m - shift)/s)^2/2", data, response="y", param={"m": 1, "s": 1.5},

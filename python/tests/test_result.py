@@ -44,13 +44,15 @@ def test_overturn(data):
     removed = result.overturn["Intercept"]["significance"]
     assert smf.ols("y ~ x + z", data.drop(removed["id"])).fit().params["Intercept"] == pytest.approx(removed["estimate"])
     assert "The significance of Intercept changes without" in repr(result)
+    assert "overturn-significance" in result.plot("overturn-significance").name
 
 
-def test_several_schemes(vaso):
-    result = local_influence(vaso, scheme=["case-weight", "predictor"])
-    assert list(result.components["scheme"].unique()) == list(result.schemes) == ["case-weight", "predictor"]
-    assert_close(result.schemes["case-weight"].components["si"], local_influence(vaso).components["si"])
-    assert result.schemes["predictor"].plot().name == "predictor-si-index"
+def test_several_schemes(data):
+    fit = smf.ols("y ~ x", data).fit()
+    result = local_influence(fit, scheme=["case-weight", "log-linear"])
+    assert list(result.components["scheme"].unique()) == list(result.schemes) == ["case-weight", "log-linear"]
+    assert_close(result.schemes["case-weight"].components["si"], local_influence(fit).components["si"])
+    assert result.schemes["log-linear"].plot().name == "log-linear-degree-4-si-index"
 
 
 def test_reports_and_plots(vaso, tmp_path):

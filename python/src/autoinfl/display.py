@@ -23,8 +23,8 @@ class Text(str):
 
 
 def leading_measure(scheme: Fields, components: pd.DataFrame) -> str:
-    rescaled, plain = ("fi", "grad") if scheme.get("first_order") else ("si", "c")
-    return rescaled if rescaled in components else plain
+    rescaled = "fi" if scheme.get("first_order") else "si"
+    return rescaled if rescaled in components else "c"
 
 
 def listed(labels: list[Any]) -> str:
@@ -57,22 +57,24 @@ def overturn_sentence(name: str, change: str, found: Fields) -> str:
 
 
 def headline_sentences(refit: Fields) -> list[str]:
+    units = listed(refit.get("id", []))
     if refit.get("failure"):
-        return [f"Without {listed(refit['id'])}, the model cannot be fitted: {refit['failure']}"]
+        return [f"Without {units}, the model cannot be fitted: {refit['failure']}"]
     shifts = {name: shift for name, shift in (refit.get("shifts") or {}).items() if shift is not None}
     if not shifts:
         return []
     name = max(shifts, key=lambda name: abs(shifts[name]))
-    return [f"Without {listed(refit['id'])}, {name} moves most: by {abs(shifts[name]):.1f} standard errors."]
+    return [f"Without {units}, {name} moves most: by {abs(shifts[name]):.1f} standard errors."]
 
 
 def describe_scheme(scheme: Fields, components: pd.DataFrame) -> list[Block]:
-    blocks: list[Block] = [f"Scheme {scheme['scheme']} ({scheme['geometry']['verdict']}); objective {scheme['objective']}"]
+    verdict = scheme["geometry"]["verdict"]
+    blocks: list[Block] = [f"Scheme: {scheme['scheme']}; verdict: {verdict}; objective: {scheme['objective']}"]
     blocks += headline_sentences(scheme.get("headline") or {})
     standing = scheme.get("stand_outs", {})
     if standing.get("id"):
         blocks.append(f"Standing out by {standing['measure']}: {listed(list(dict.fromkeys(standing['id'])))}")
-    measures = ["fi", "grad"] if scheme.get("first_order") else ["si", "ssi", "c", "b", "hmax"]
+    measures = ["fi", "grad", "c"] if scheme.get("first_order") else ["si", "ssi", "c", "b", "hmax"]
     shown = [name for name in ["omega", "cluster", *measures, "p", "p_adjusted"] if name in components]
     order = np.argsort(-components[leading_measure(scheme, components)].abs().to_numpy(), kind="stable")
     leaders = components.iloc[order[:ROWS_SHOWN]][shown]
@@ -94,4 +96,5 @@ def as_html(blocks: list[Block]) -> str:
         for block in blocks
     ]
     # The classes keep MathJax from typesetting a label with dollar signs.
-    return f'<div class="tex2jax_ignore mathjax_ignore"><div style="font-weight: bold">{title}</div>{"".join(rest)}</div>'
+    heading = f'<div style="font-weight: bold">{title}</div>'
+    return f'<div class="tex2jax_ignore mathjax_ignore">{heading}{"".join(rest)}</div>'

@@ -11,7 +11,11 @@ from .labels import Labels, factor, plain_name
 from .rows import Rows
 from .table import Column, floats
 
-RESERVED = {"mu", "fitted", "lag", "pi", "row", "T", "F", "TRUE", "FALSE", "NA", "NaN", "Inf", "NULL"}
+# The engine's own names, and R's keywords, which it would put in backquotes.
+RESERVED = {
+    "mu", "fitted", "lag", "pi", "row", "T", "F", "TRUE", "FALSE", "NA", "NaN", "Inf", "NULL", "if", "else", "repeat",
+    "while", "function", "for", "in", "next", "break", "NA_integer_", "NA_real_", "NA_character_", "NA_complex_",
+}
 
 
 class Draft:

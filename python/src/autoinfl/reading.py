@@ -1,5 +1,6 @@
 """Reads the engine's JSON in the user's names and labels."""
 
+import re
 from typing import Any
 
 import pandas as pd
@@ -8,7 +9,7 @@ from .draft import Draft
 from .engine import READING_DOUBTS, Job
 from .errors import AutoinflWarning
 from .labels import Labels
-from .result import LocalInfluence
+from .result import LocalInfluence, short_name
 
 Fields = dict[str, Any]
 
@@ -21,7 +22,10 @@ def read_answer(answer: Fields, draft: Draft, job: Job) -> LocalInfluence:
     if "schemes" not in answer:
         return read_scheme(answer, draft, job, "")
     shared = {key: value for key, value in answer.items() if key != "schemes"}
-    schemes = {own["scheme"]: read_scheme(shared | own, draft, job, own["scheme"] + "-") for own in answer["schemes"]}
+    schemes = {}
+    for own in answer["schemes"]:
+        plot_prefix = re.sub("[^A-Za-z0-9]+", "-", own["scheme"]).strip("-") + "-"
+        schemes[short_name(own)] = read_scheme(shared | own, draft, job, plot_prefix)
     stacked = pd.concat([one.components.assign(scheme=name) for name, one in schemes.items()])
     components = stacked[["scheme", *stacked.columns.drop("scheme")]]
     return LocalInfluence(fit_fields(shared, draft), components, job, schemes)

@@ -10,6 +10,11 @@ from .errors import AutoinflError, AutoinflNote, AutoinflWarning
 from .outputs import Figure, StrPath, draw, workspace, write_outputs
 
 
+def short_name(fields: dict[str, Any]) -> str:
+    """A scheme as it is asked for: `log-linear` for `log-linear (degree 4)`."""
+    return str(fields["scheme"]).partition(" (")[0]
+
+
 class LocalInfluence:
     """What `local_influence` found. Each field of the command's JSON is an attribute, and is in `fields`.
 
@@ -39,7 +44,7 @@ class LocalInfluence:
         self.loglik = float(fields["loglik"])
         self.warnings = fields["warnings"]
         self.notes = fields["notes"]
-        self.schemes = schemes or {fields["scheme"]: self}
+        self.schemes = schemes or {short_name(fields): self}
         self._job = job
         self._plot_prefix = plot_prefix
         self._figures: dict[str, Figure] = {}
@@ -73,20 +78,15 @@ class LocalInfluence:
         return dict(self._figures)
 
     def plot(self, name: str | None = None) -> Figure:
-        """Returns one of `plots()`: by default, the measure that ranks the components."""
+        """Returns one of `plots()`: by default, the measure that ranks the components. The start of a name will do."""
         figures = self.plots()
-        if name is None:
-            first = next(iter(self.schemes.values()))
-            measure = display.leading_measure(first.fields, first.components)
-            wanted = [f"{first._plot_prefix}{stem}-index" for stem in (measure, "c")]
-        else:
-            wanted = [self._plot_prefix + name, name]
-            starting = [known for known in figures if known.startswith(name)]
-            wanted += starting if len(starting) == 1 else []
-        for known in wanted:
-            if known in figures:
-                return figures[known]
-        raise AutoinflError("usage", f"there is no plot {wanted[0]!r}; the plots are {', '.join(figures)}")
+        first = next(iter(self.schemes.values()))
+        names = [name] if name else [display.leading_measure(first.fields, first.components) + "-index", "c-index"]
+        for start in (prefix + wanted for wanted in names for prefix in (first._plot_prefix, "")):
+            matches = [known for known in figures if known.startswith(start)]
+            if matches:
+                return figures[min(matches, key=len)]
+        raise AutoinflError("usage", f"there is no plot {names[0]!r}; the plots are {', '.join(figures)}")
 
     def write_plots(self, directory: StrPath, formats: str | list[str] = "svg,png,pdf") -> None:
         """Writes every plot into a directory."""

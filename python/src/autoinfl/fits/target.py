@@ -65,8 +65,8 @@ class Target:
             differs(f"{logliks}. The data may have changed since the fit, or the likelihood may have several maxima")
         if not gain <= self.slack + rounding:
             differs(
-                f"{logliks}. statsmodels may not have converged (try another `method` or a higher `maxiter`), "
-                "or the data may have changed since the fit"
+                f"{logliks}. statsmodels may not have converged (try another `method`, a higher `maxiter`, or "
+                "centred and scaled columns), or the data may have changed since the fit"
             )
         largest = self.largest_shift(draft, answer)
         if lost:
