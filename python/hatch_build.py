@@ -7,7 +7,7 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 
-class BundleEngine(BuildHookInterface):
+class BundleEngine(BuildHookInterface):  # type: ignore[type-arg]  # its parameters vary with the version
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         engine = os.environ.get("AUTOINFL_WHEEL_ENGINE")
         if engine:

@@ -6,9 +6,12 @@ import statsmodels.formula.api as smf
 
 from autoinfl import local_influence
 from autoinfl.table import write_table
-from checks import assert_close, assert_same_fit, fails
+from checks import assert_close, assert_same_fit, curvatures, fails
 
-AWKWARD = ["NA", "", " a", "a", 'say "hi"', "a,b", "line\nbreak", "`x`", "$(touch x)", "é中", "\\N", "007", "7", "#", "Total"]
+AWKWARD = [
+    "NA", "", " a", "a", 'say "hi"', "a,b", "line\nbreak", "`x`", "$(touch x)", "é中", "\\N", "007", "7",
+    "#", "Total",
+]
 
 INDEXES = {
     "repeated": pd.Index(np.arange(60) // 2),
@@ -26,8 +29,7 @@ def test_the_index_comes_back_without_incomplete_rows(data, kind):
     fit = smf.logit("binary ~ x", data).fit(disp=False)
     result = local_influence(fit)
     pd.testing.assert_index_equal(result.components.index, data.dropna().index)
-    assert_close(result.components["c"], 2 * fit.resid_response**2 * np.diag(fit.model.exog @ fit.cov_params().values
-                                                                             @ fit.model.exog.T))
+    assert_close(result.components["c"], curvatures(fit.model.score_obs(fit.params), fit.model.hessian(fit.params)))
 
 
 def test_arrays_are_labelled_by_their_positions(data):
@@ -58,7 +60,7 @@ def test_a_formula_longer_than_a_command_line():
 def test_numbers_cross_without_loss(tmp_path):
     values = np.array([0.1 + 0.2, 1 / 3, 5e-324, 1.7976931348623157e308, -0.0])
     write_table({"x": values}, tmp_path / "t.csv")
-    assert np.array([float(cell) for cell in (tmp_path / "t.csv").read_text().split()[1:]]).tobytes() == values.tobytes()
+    assert np.loadtxt(tmp_path / "t.csv", skiprows=1).tobytes() == values.tobytes()
 
 
 def test_unit_and_id(data):

@@ -70,7 +70,8 @@ def test_a_perturbed_slope_moves_in_both_parts(sleep):
     options = dict(scheme="covariate", columns="Days")
     fit = smf.mixedlm("Reaction ~ Days", sleep, groups="Subject", re_formula="~Days").fit()
     stated = local_influence("Reaction ~ Days + (Days | Subject)", sleep, **options)
-    assert_close(local_influence(fit, **options).components["c"].sort_index(), stated.components["c"].sort_index(), 1e-5)
+    found = local_influence(fit, **options).components["c"]
+    assert_close(found.sort_index(), stated.components["c"].sort_index(), 1e-5)
 
 
 def test_overlapping_effects_are_refused(sleep):

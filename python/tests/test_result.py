@@ -42,7 +42,8 @@ def test_objectives_and_params_take_statsmodels_names(data):
 def test_overturn(data):
     result = local_influence(smf.ols("y ~ x + z", data).fit(), overturn=["Intercept", "z"])
     removed = result.overturn["Intercept"]["significance"]
-    assert smf.ols("y ~ x + z", data.drop(removed["id"])).fit().params["Intercept"] == pytest.approx(removed["estimate"])
+    refit = smf.ols("y ~ x + z", data.drop(removed["id"])).fit()
+    assert refit.params["Intercept"] == pytest.approx(removed["estimate"])
     assert "The significance of Intercept changes without" in repr(result)
     assert "overturn-significance" in result.plot("overturn-significance").name
 

@@ -1,7 +1,7 @@
 """Shows a result in a terminal or a notebook. The user's text stays text in both."""
 
 import html
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from .errors import printable
 
 Fields = dict[str, Any]
-Block = str | pd.DataFrame
+Block: TypeAlias = str | pd.DataFrame
 
 ROWS_SHOWN = 5
 LABELS_SHOWN = 12
@@ -60,11 +60,12 @@ def headline_sentences(refit: Fields) -> list[str]:
     units = listed(refit.get("id", []))
     if refit.get("failure"):
         return [f"Without {units}, the model cannot be fitted: {refit['failure']}"]
-    shifts = {name: shift for name, shift in (refit.get("shifts") or {}).items() if shift is not None}
+    signed = refit.get("shifts") or {}
+    shifts: dict[str, float] = {name: abs(shift) for name, shift in signed.items() if shift is not None}
     if not shifts:
         return []
-    name = max(shifts, key=lambda name: abs(shifts[name]))
-    return [f"Without {units}, {name} moves most: by {abs(shifts[name]):.1f} standard errors."]
+    name = max(shifts, key=lambda name: shifts[name])
+    return [f"Without {units}, {name} moves most: by {shifts[name]:.1f} standard errors."]
 
 
 def describe_scheme(scheme: Fields, components: pd.DataFrame) -> list[Block]:

@@ -31,7 +31,7 @@ def find_engine() -> Path:
     chosen = os.environ.get("AUTOINFL_BIN")
     if chosen and not Path(chosen).is_file():
         raise AutoinflError("no-engine", f"AUTOINFL_BIN is {chosen}, which is not a file. {HOW_TO_GET}")
-    found = chosen or (BUNDLED if BUNDLED.is_file() else shutil.which("autoinfl"))
+    found = chosen or (str(BUNDLED) if BUNDLED.is_file() else shutil.which("autoinfl"))
     if found is None:
         raise AutoinflError("no-engine", f"The autoinfl engine was not found. {HOW_TO_GET}")
     path = Path(found).absolute()

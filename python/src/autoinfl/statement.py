@@ -1,7 +1,7 @@
 """Plans the analysis of a formula or a log-density, which the engine fits itself."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -101,15 +101,19 @@ def add_variable(draft: Draft, name: str, values: pd.Series) -> None:
     if kind in ("floating", "mixed-integer-float", "decimal"):
         column = values.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
     elif kind in ("integer", "boolean", "empty"):
-        column = np.where(values.isna(), None, values.astype(object))
+        column = objects(values, lambda value: value)
     elif kind in ("datetime64", "datetime", "date"):
-        column = np.where(values.isna(), None, values.map(lambda moment: moment.isoformat(), na_action="ignore"))
+        column = objects(values, lambda moment: moment.isoformat())
     elif kind in ("string", "categorical", "period", "interval", "mixed-integer"):
         labels, column = factor(values, name)
         order_levels(draft, name, labels)
     else:
         refuse(f"the column {name!r}, whose values are of the kind {kind!r}")
     draft.columns[name] = column
+
+
+def objects(values: pd.Series, convert: Callable[[Any], object]) -> Column:
+    return np.array([None if absent else convert(value) for value, absent in zip(values, values.isna())], dtype=object)
 
 
 def order_levels(draft: Draft, name: str, labels: Labels) -> None:

@@ -37,7 +37,7 @@ def plan_fit(fit: Any, options: dict[str, Any]) -> tuple[Draft, Expectation]:
     check_fit(results)
     for flag in sorted(MODEL_OPTIONS & options.keys()):
         name = flag.replace("-", "_")
-        raise AutoinflError("usage", f"`{name}` belongs to the model, which the fit has settled; refit, or give a formula")
+        raise AutoinflError("usage", f"`{name}` is part of the model, which the fit settles; refit, or give a formula")
     model = results.model
     rows = Rows.of_model(model)
     known = [*coefficient_names(model), *getattr(rows.data, "columns", [])]

@@ -30,7 +30,7 @@ SPLINES = ("bs", "cr", "cc")
 
 def design_info(model: Any) -> Any:
     """Returns patsy's account of the model's columns, or None."""
-    info = getattr(model.data, "model_spec", None) or getattr(model.data, "design_info", None)
+    info: Any = getattr(model.data, "model_spec", None) or getattr(model.data, "design_info", None)
     fits = hasattr(info, "factor_infos") and len(info.column_names) == model.exog.shape[1]
     return info if fits else None
 
@@ -95,7 +95,8 @@ class Factor:
             self.refuse()
         if isinstance(self.code, ast.Call) and called(self.code) in SPLINES:
             (spline, *_) = self.info.state["transforms"].values()
-            return self.piecewise(self.code.args[0], self.columns(None), spline._all_knots, getattr(spline, "_degree", 3))
+            degree = getattr(spline, "_degree", 3)
+            return self.piecewise(self.code.args[0], self.columns(None), spline._all_knots, degree)
         if self.info.num_columns != 1:
             self.refuse()
         return [self.text(self.code)]
@@ -149,7 +150,7 @@ def perturbed_columns(draft: Draft, model: Any, x: Floats) -> dict[int, str]:
     info = design_info(model)
     if info is None:
         refuse("a covariate scheme for a formula that patsy did not read; fit the model from its columns")
-    texts = {}
+    texts: dict[int, str] = {}
     for term, subterms in info.term_codings.items():
         j = info.term_slices[term].start
         for subterm in subterms:

@@ -31,7 +31,8 @@ class Effect:
         """Returns its standard deviation, or its correlation with an earlier effect, or 0 if there is none."""
         names = [effect.name.replace(INTERCEPT, "Intercept") for effect in (*others, self)]
         # The engine puts an intercept first, and names the group only if there are several.
-        spellings = [f"{kind}.{group}{'.'.join(order)}" for group in (self.group + ".", "") for order in (names, names[::-1])]
+        endings = ".".join(names), ".".join(reversed(names))
+        spellings = [f"{kind}.{group}{ending}" for group in (self.group + ".", "") for ending in endings]
         return float(next((answer["theta"][name] for name in spellings if name in answer["theta"]), 0))
 
 

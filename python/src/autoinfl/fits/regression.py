@@ -55,8 +55,8 @@ def glm(draft: Draft, results: Any) -> Expectation:
             refuse("Poisson rates with a link other than the log")
         offset = offset + np.log(np.where(model.var_weights > 0, model.var_weights, 1))
     design = add_design(draft, model, offset)
-    add_law = {"binomial": add_binomial, "poisson": add_counts, "negative-binomial": add_counts}.get(family, add_dispersed)
-    response, loglik = add_law(draft, results, mu)
+    discrete = {"binomial": add_binomial, "poisson": add_counts, "negative-binomial": add_counts}
+    response, loglik = discrete.get(family, add_dispersed)(draft, results, mu)
     state(draft, response, design)
     slack = TIGHT if getattr(results, "method", "IRLS") in ("IRLS", "newton") else LOOSE
     return settled(Target(loglik, [design.predictor(draft, results.params)], slack))
@@ -123,7 +123,8 @@ def add_dispersed(draft: Draft, results: Any, mu: Floats) -> tuple[str, float]:
     draft.add_weights("weights", model.var_weights)
     draft.add_weights("frequencies", model.freq_weights)
     response = add_response(draft, model, model.endog)
-    y, mu, weights, frequencies = (floats(v)[draft.used] for v in (model.endog, mu, model.var_weights, model.freq_weights))
+    y, mu = floats(model.endog)[draft.used], mu[draft.used]
+    weights, frequencies = floats(model.var_weights)[draft.used], floats(model.freq_weights)[draft.used]
 
     def loglik(log_scale: float) -> float:
         return float(model.family.loglike(y, mu, weights, frequencies, np.exp(log_scale)))

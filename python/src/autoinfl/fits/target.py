@@ -58,7 +58,7 @@ class Target:
         lost = [draft.names[name] for part in self.predictors for name in part.names if name not in answer["theta"]]
         gain = answer["loglik"] - self.loglik
         rounding = 1e-4 + 1e-9 * abs(answer["loglik"])
-        logliks = f"the engine's log-likelihood is {answer['loglik']:.10g} and that of statsmodels is {self.loglik:.10g}"
+        logliks = f"the engine's log-likelihood is {answer['loglik']:.10g} and statsmodels' is {self.loglik:.10g}"
         if gain < -rounding and lost:
             differs(f"{logliks}. It left out {', '.join(lost)} as all but collinear; centre or scale the columns")
         if gain < -rounding:
