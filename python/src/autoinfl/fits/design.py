@@ -15,8 +15,8 @@ INTERCEPT = "(Intercept)"
 
 LONGEST_FORMULA = 60_000  # the engine takes 100,000 characters
 
-# The engine's own parameters, which a coefficient of the same name would displace.
-TAKEN = ["dispersion", "sigma", INTERCEPT]
+OWN_PARAMETERS = ["dispersion", "sigma"]
+TAKEN = [*OWN_PARAMETERS, INTERCEPT]
 
 
 def coefficient_names(model: Any) -> list[str]:
@@ -48,6 +48,8 @@ class Design:
         """Declares a coefficient for each column."""
         parameters = [engine_prefix + name for name in self.shown]
         draft.names.update(zip(parameters, (prefix + name for name in distinct(self.names))))
+        if not prefix:  # the engine's own parameter yields its name to the user's column
+            draft.names.update({own: f"{own} #2" for own in OWN_PARAMETERS if own in self.names})
         for term, columns in self.terms.items():
             draft.terms.setdefault(term, []).extend(parameters[columns])
         return Predictor(self.x, parameters, floats(estimates))
