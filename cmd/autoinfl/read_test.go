@@ -119,7 +119,8 @@ func TestPythonRecipeKeepsRowsAndLevels(t *testing.T) {
 	if found < 0 {
 		t.Skip("no Python has pandas")
 	}
-	blocks := manual.Parse("", contents(t, filepath.Join(repository, "docs", "recipes.md"))).Blocks
+	_, recipes, _ := strings.Cut(contents(t, filepath.Join(repository, "docs", "recipes.md")), "## Without a package")
+	blocks := manual.Parse("", recipes).Blocks
 	recipe := blocks[slices.IndexFunc(blocks, func(b manual.Block) bool { return b.Language == "python" })]
 	script := strings.Join(recipe.Lines, "\n") + `
 import pandas

@@ -49,8 +49,17 @@ def test_a_crash_is_an_error(tmp_path, monkeypatch, data):
 
 
 def test_an_interrupt_stops_the_engine(tmp_path, monkeypatch, data):
-    analysis = f"echo $$ > '{tmp_path}/pid'; pwd > '{tmp_path}/directory'; kill -INT $PPID; exec sleep 600"
+    analysis = f"""pwd > '{tmp_path}/directory'; cd '{tmp_path}'; echo $$ > pid
+        until [ -e waiting ]; do sleep 0.05; done; kill -INT $PPID; exec sleep 60"""
     monkeypatch.setenv("AUTOINFL_BIN", str(stand_in(tmp_path / "engine", analysis=analysis)))
+    find_engine()
+    wait = subprocess.Popen.wait
+
+    def announce_and_wait(*arguments):
+        (tmp_path / "waiting").touch()
+        return wait(*arguments)
+
+    monkeypatch.setattr(subprocess.Popen, "wait", announce_and_wait)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     try:
         with pytest.raises(KeyboardInterrupt):

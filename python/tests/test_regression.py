@@ -41,8 +41,8 @@ def test_collinear_columns(data, formula):
 
 def test_dummy_trap_with_the_constant_last(data):
     exog = sm.add_constant(pd.get_dummies(data.g).astype(float), prepend=False)
-    result = local_influence(sm.GLM(data["count"], exog, families.Poisson()).fit())
-    assert result.theta["const"] == pytest.approx(np.log(data["count"][data.g == "c"].mean()))
+    result = local_influence(sm.OLS(data.y, exog).fit())
+    assert result.theta["const"] == pytest.approx(data.y[data.g == "c"].mean())
 
 
 @pytest.mark.parametrize("link", [links.Logit(), links.CDFLink(), links.CLogLog(), links.LogLog()])

@@ -25,6 +25,17 @@ HOW_TO_GET = (
 # The reader's doubts about a file made by hand, which this one is not.
 READING_DOUBTS = {"date-format", "number-format", "similar-levels"}
 
+# These list rows by their numbers, which could be taken for labels of the index.
+NUMBERED_ROWS = {"missing-values", "no-trials", "zero-weights"}
+
+
+def as_warnings(said: list[dict[str, str]]) -> list[AutoinflWarning]:
+    remark = " (these are positions, counted from 1)"
+    return [
+        AutoinflWarning(one["code"], one["message"] + (remark if one["code"] in NUMBERED_ROWS else ""))
+        for one in said if one["code"] not in READING_DOUBTS
+    ]
+
 
 def find_engine() -> Path:
     """Returns the engine: `AUTOINFL_BIN`, else the one in this package, else the one on the PATH."""
@@ -99,7 +110,7 @@ def relay(messages: str, status: int, quiet: bool) -> None:
         said = json.loads(line)
         if said["kind"] == "error":
             raise AutoinflError(said["code"], said["message"])
-        if not quiet and said["code"] not in READING_DOUBTS:
-            warn(AutoinflWarning(said["code"], said["message"]))
+        for warning in [] if quiet else as_warnings([said]):
+            warn(warning)
     if status != 0:
         raise AutoinflError("engine-failed", f"the engine ended with status {status}\n{messages[:1000]}".strip())

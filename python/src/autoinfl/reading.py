@@ -6,8 +6,7 @@ from typing import Any
 import pandas as pd
 
 from .draft import Draft
-from .engine import READING_DOUBTS, Job
-from .errors import AutoinflWarning
+from .engine import Job, as_warnings
 from .labels import Labels
 from .result import LocalInfluence, short_name
 
@@ -44,8 +43,7 @@ def fit_fields(answer: Fields, draft: Draft, labels: Labels | None = None) -> Fi
     for key in ("theta", "se"):
         values = [fields.get(key, {}).get(name) for name in order]
         fields[key] = pd.Series(values, index=order, name=key, dtype=float)
-    said = answer.get("warnings", [])
-    fields["warnings"] = [AutoinflWarning(w["code"], w["message"]) for w in said if w["code"] not in READING_DOUBTS]
+    fields["warnings"] = as_warnings(answer.get("warnings", []))
     fields["notes"] = draft.notes
     return fields
 
