@@ -61,6 +61,7 @@ def test_counts_with_exposure_offset_and_both_weights(data, family):
 def test_var_weights_are_trials_and_exposures(data):
     pairs = [
         ("I(hits/t) ~ x", "hits + I(t - hits) ~ x", families.Binomial, {}),
+        ("I((hits/t).astype('float32')) ~ x", "hits + I(t - hits) ~ x", families.Binomial, {}),
         ("I(count/t) ~ x", "count ~ x", families.Poisson, {"exposure": data.t}),
     ]
     for ratio, counts, family, more in pairs:

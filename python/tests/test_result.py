@@ -20,7 +20,7 @@ def test_fields_are_in_the_users_names(vaso):
     assert result.deletion["id"] == [3, 17]
     assert list(result.deletion["theta"]) == list(vaso.params.index)
     assert result.calibration["seed"] == 3
-    assert "Without 3, 17" in repr(result)
+    assert "Without rows 3, 17" in repr(result)
     assert pickle.loads(pickle.dumps(result)).components.equals(result.components)
 
 

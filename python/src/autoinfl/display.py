@@ -56,8 +56,9 @@ def overturn_sentence(name: str, change: str, found: Fields) -> str:
     )
 
 
-def headline_sentences(refit: Fields) -> list[str]:
-    units = listed(refit.get("id", []))
+def headline_sentences(refit: Fields, unit: str) -> list[str]:
+    labels = refit.get("id", [])
+    units = f"{unit}{'s' if len(labels) > 1 else ''} {listed(labels)}"
     if refit.get("failure"):
         return [f"Without {units}, the model cannot be fitted: {refit['failure']}"]
     signed = refit.get("shifts") or {}
@@ -71,7 +72,7 @@ def headline_sentences(refit: Fields) -> list[str]:
 def describe_scheme(scheme: Fields, components: pd.DataFrame) -> list[Block]:
     verdict = scheme["geometry"]["verdict"]
     blocks: list[Block] = [f"Scheme: {scheme['scheme']}; verdict: {verdict}; objective: {scheme['objective']}"]
-    blocks += headline_sentences(scheme.get("headline") or {})
+    blocks += headline_sentences(scheme.get("headline") or {}, scheme["unit"])
     standing = scheme.get("stand_outs", {})
     if standing.get("id"):
         blocks.append(f"Standing out by {standing['measure']}: {listed(list(dict.fromkeys(standing['id'])))}")

@@ -22,7 +22,8 @@ def state(draft: Draft, response: str, design: Design, *terms: str) -> None:
 
 
 def whole(values: Floats) -> bool:
-    return bool(np.allclose(values, np.round(values), rtol=1e-12, atol=1e-9))
+    """Allows for a ratio that was kept in single precision and is multiplied out again."""
+    return bool((np.abs(values - np.round(values)) <= np.minimum(2e-7 * np.abs(values), 1e-3)).all())
 
 
 def least_squares(draft: Draft, results: Any) -> Expectation:
