@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/autoinfl/autoinfl/internal/fit/search"
 	"github.com/autoinfl/autoinfl/internal/influence"
 	"github.com/autoinfl/autoinfl/internal/influence/calibrate"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
@@ -77,14 +76,14 @@ func (r *Result) leading() float64 {
 // leading what [Result.leading] would be, for each replicate that succeeds.
 func (r *Result) replicator(ctx context.Context, draw simulate.Simulator, leading []float64) calibrate.Replicate {
 	a := r.analysis
-	fitter, source := search.New(a.fitted.model), new(rand.PCG)
+	fitter, source := a.fitted.newFitter(), new(rand.PCG)
 	random, at, state := rand.New(source), influence.Point{Model: a.Model, Y: a.fitted.newResponse(), Use: likelihood.Replicates, Room: new(influence.Room)}, new(likelihood.State)
 	return func(b int) (_ []float64, err error) {
 		source.Seed(scramble(a.settings.seed), scramble(scramble(a.settings.seed)+uint64(b)))
 		if err := draw(ctx, at.Y, random); err != nil {
 			return nil, err
 		}
-		if at.Estimate, err = fitter.Replicate(ctx, at.Y, a.Estimate, a.fitted.several); err != nil {
+		if at.Estimate, err = fitter.Replicate(ctx, at.Y, a.Estimate); err != nil {
 			return nil, err
 		}
 		state.Theta = at.Estimate.Theta

@@ -25,7 +25,7 @@ func (r *Result) confirm(ctx context.Context) error {
 	if len(units) == 0 {
 		r.warn("nothing-to-delete", "the scheme's ω are shared by all rows, so there is no unit to refit without")
 	}
-	fitter := search.New(a.fitted.model)
+	fitter := a.fitted.newFitter()
 	progress := a.settings.tracker("refitting", len(units)+1+2*len(walkDistances))
 	for _, unit := range units {
 		c.Deletions = append(c.Deletions, r.without(ctx, fitter, unit))

@@ -146,6 +146,12 @@ func (f *Fitted) draw(ctx context.Context) (simulate.Simulator, error) {
 	return f.simulator.draw, nil
 }
 
+func (f *Fitted) newFitter() *search.Fitter {
+	fitter := search.New(f.model)
+	fitter.Several = f.several
+	return fitter
+}
+
 func (f *Fitted) newResponse() [][]float64 {
 	y := make([][]float64, len(f.y))
 	for k := range y {

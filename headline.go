@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/autoinfl/autoinfl/internal/fit/search"
 	"github.com/autoinfl/autoinfl/internal/numeric/rank"
 )
 
@@ -25,7 +24,7 @@ func (r *Result) findHeadline(ctx context.Context) error {
 	if !a.settings.headline && a.settings.confirm == 0 || len(a.perturbed.Local) == 0 || a.perturbed.Units.Count < 2 || len(r.Fit.Parameters) == 0 {
 		return nil
 	}
-	fitter := search.New(a.fitted.model)
+	fitter := a.fitted.newFitter()
 	for _, units := range r.suspects() {
 		d := r.without(ctx, fitter, units...)
 		if r.Headline == nil || d.LD > r.Headline.LD || d.Failure != "" {

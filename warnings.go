@@ -46,7 +46,8 @@ func (r *Result) warnOfDensity() {
 			"if it is no model for the data, as with Huber's criterion, %s", a.metric.Mass, withoutDensity)
 	case assemble.NoDensity:
 		r.warn("not-a-density", "the expression is not a density of its response: its integral is not 1 (off by up to %.3g in the logarithm) and "+
-			"depends on the parameters, as with a censored log-likelihood. So g, FI and SI are those of another model; %s", a.metric.Mass, withoutDensity)
+			"depends on the parameters. So g, FI and SI are those of another model. If it is a censored log-likelihood, type the density alone, "+
+			"with --response 'Surv(time, status)'; otherwise %s", a.metric.Mass, withoutDensity)
 	}
 	for _, w := range a.metric.Warnings() {
 		if w.Code != likelihood.NotNormalized || !a.perturbed.Scheme.Unnormalized {

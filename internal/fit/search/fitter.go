@@ -22,6 +22,8 @@ type Fitter struct {
 	*assemble.Model
 	// Integral says how the last [Fitter.Fit] or [Fitter.Supply] integrated any latent variables.
 	Integral likelihood.Integral
+	// Several says that the data have several maxima, so that replicates and refits must look for them too.
+	Several bool
 
 	solver, linear fit.Solver
 	sum            likelihood.Expansion
@@ -149,13 +151,18 @@ func ranAway(err error) bool {
 	return ok && failure.Kind == fit.Runaway
 }
 
-// Replicate fits a response that was drawn at an estimate. That is a better start than the user's own,
-// though not than a plain regression's. Only if the data had several maxima are others sought here too.
-func (f *Fitter) Replicate(ctx context.Context, y [][]float64, drawnAt *fit.Estimate, several bool) (*fit.Estimate, error) {
-	if several {
-		e, err := f.Replicate(ctx, y, drawnAt, false)
+// Replicate fits a response that was drawn at an estimate.
+func (f *Fitter) Replicate(ctx context.Context, y [][]float64, drawnAt *fit.Estimate) (*fit.Estimate, error) {
+	e, err := f.replicate(ctx, y, drawnAt)
+	if f.Several {
 		return f.highest(ctx, y, e, err)
 	}
+	return e, err
+}
+
+// replicate starts at that estimate, which is better than the user's own start, though not than a plain
+// regression's.
+func (f *Fitter) replicate(ctx context.Context, y [][]float64, drawnAt *fit.Estimate) (*fit.Estimate, error) {
 	if (!f.Start.Plain || f.Unperturbed.Dependence != assemble.Independent) && len(drawnAt.Held()) == 0 {
 		function, err := f.score()
 		if err != nil {
@@ -197,8 +204,11 @@ func (f *Fitter) Without(ctx context.Context, y [][]float64, near *fit.Estimate,
 	if err != nil {
 		return g.rescue(ctx, y, err)
 	}
-	if e, err = g.highest(ctx, y, e, nil); err != nil {
-		return nil, err
+	// Where a likelihood is dear, other maxima are sought only if the whole data had them.
+	if f.Several || f.Unperturbed.Dependence == assemble.Independent && f.Observation.Rule == spec.Whole {
+		if e, err = g.highest(ctx, y, e, nil); err != nil {
+			return nil, err
+		}
 	}
 	return g.settle(ctx, y, e)
 }

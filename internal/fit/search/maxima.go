@@ -84,6 +84,9 @@ func (f *Fitter) survey(y [][]float64) (s fit.Survey, err error) {
 		}
 		y, subsets = spec.PickAll(y, kept), 7
 	}
+	if m.Observation.Rule != spec.Whole {
+		subsets = 7 // tails cost far more than densities
+	}
 	n := m.Frame.Rows()
 	s.Problem = fit.Problem{State: likelihood.State{Y: y}, Rows: n, MaxStep: f.maxStep}
 	s.Subsets = min(subsets, 2+200_000_000/(n*q*q+q*q*q+1))
@@ -100,6 +103,9 @@ func (f *Fitter) survey(y [][]float64) (s fit.Survey, err error) {
 	s.Remoteness = make([]float64, weighted.Units.Count)
 	if m.Unperturbed.Dependence != assemble.Independent || !m.Unperturbed.Seen.Defined() {
 		s.Subsets = 0 // a normal law has no lesser maximum that outlying clusters hold, and integrals are dear
+		if m.Unperturbed.Dependence == assemble.Integrated && len(m.Latents.Values) > 1 {
+			s.Displaced = s.Displaced[:min(len(s.Displaced), 1)]
+		}
 		return s, errors.Join(errs[:]...)
 	}
 	for _, name := range predictor.Columns(m.Unperturbed.Log) {
