@@ -9,6 +9,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/fit/search"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/spec"
 	"github.com/autoinfl/autoinfl/internal/spec/assemble"
 )
 
@@ -83,11 +84,16 @@ func (r *Result) without(ctx context.Context, fitter *search.Fitter, units ...in
 		if !p.Held {
 			d.Shifts[j] = (d.Estimates[j] - p.Estimate) / p.SE
 		}
-		if !p.Variance && !p.Held && errors[j] > 0 {
+		if !p.Variance && !p.Held && errors[j] > 0 && !a.inSmooth(j) {
 			d.Flips = append(d.Flips, flips(p, d.Estimates[j], errors[j])...)
 		}
 	}
 	return d
+}
+
+// inSmooth reports whether a parameter is a coefficient of a smooth's basis, whose sign means nothing.
+func (a *analysis) inSmooth(j int) bool {
+	return slices.ContainsFunc(a.fitted.model.Penalty.Smooths, func(s spec.Smooth) bool { return slices.Contains(s.Params, j) })
 }
 
 // flips words a change of sign, and of significance by Wald's test at 5%.

@@ -49,7 +49,7 @@ func (r *Result) suspects() (sets [][]int) {
 		return nil
 	}
 	sets = append(sets, first.units)
-	if second.gap > first.gap/3 {
+	if second.units != nil {
 		sets = append(sets, second.units)
 	}
 	if leader := r.leadingUnits(1); !slices.Contains(slices.Concat(sets...), leader[0]) {

@@ -40,3 +40,13 @@ func TestTheHeadlineTellsMaskedOutliersFromCleanData(t *testing.T) {
 	assert.Greater(t, masked.Headline.Shifts[1], 4.0)
 	assert.LessOrEqual(t, masked.Calibration.PLeading, 0.05)
 }
+
+func TestASmoothsCoefficientsNeverFlip(t *testing.T) {
+	r := mustAnalyze(t, dataset(t, "trees"), model.Regression{Formula: "Height ~ s(Girth, sp = 1)"}, schemes.CaseWeight(), autoinfl.Confirm(8))
+	joint, changed := r.Confirmation.Joint, false
+	for j, p := range r.Fit.Parameters {
+		changed = changed || p.Estimate*joint.Estimates[j] < 0
+	}
+	require.True(t, changed)
+	assert.Empty(t, joint.Flips)
+}

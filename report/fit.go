@@ -63,7 +63,7 @@ func smoothSentence(fit *autoinfl.Summary) string {
 	return agree(len(fit.Smooths), "The smooth ", "The smooths: ") + series(len(fit.Smooths), namesListed, func(i int) string {
 		s := fit.Smooths[i]
 		return fmt.Sprintf("%s has %s effective degrees of freedom (sp = %s, held fixed)",
-			safetext.Shorten(s.Term, present.LabelWidth), present.Number(s.EDF, 3), present.Number(s.SP, 3))
+			safetext.Shorten(s.Term, present.LabelWidth), present.Fixed(s.EDF, 2), present.Number(s.SP, 3))
 	}) + "."
 }
 

@@ -26,10 +26,19 @@ func headline(r *autoinfl.Result) (sentences []string) {
 	for _, d := range refits[1:] {
 		sentences = append(sentences, refitSentences(r, d, without(r, d))...)
 	}
+	if len(r.StandOuts.Indices) == 0 && len(refits) == 1 && commonplace(r, refits[0]) {
+		sentences = append(sentences, "In a table this small, clean data often show as much.")
+	}
 	if len(r.StandOuts.Indices) > 0 && !onlyStandOuts(r, refits[0].IDs) {
 		sentences = append(sentences, "By "+r.StandOuts.Measure+", "+uncapital(standOutSentence(r)), crowdSentence(r))
 	}
 	return append(sentences, directionChance(r))
+}
+
+// commonplace reports whether a shift is notable, yet of a size that the leading rows of clean data
+// often give.
+func commonplace(r *autoinfl.Result, d *autoinfl.Deletion) bool {
+	return r.Components.Len() <= 100 && len(d.Flips) == 0 && shiftSize(d) >= notableShift && shiftSize(d) < 2
 }
 
 // onlyStandOuts reports whether every stand-out is among some units.

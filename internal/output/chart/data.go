@@ -58,7 +58,7 @@ func (b *builder) smooths() (charts []*Chart) {
 		}
 		smooth := b.r.Fit.Smooths[k]
 		c := &Chart{
-			Name: "smooth" + suffix(k, len(b.seen.Curves)), Title: "A smooth with " + present.Number(smooth.EDF, 3) + " degrees of freedom",
+			Name: "smooth" + suffix(k, len(b.seen.Curves)), Title: "A smooth with " + present.Fixed(smooth.EDF, 2) + " degrees of freedom",
 			Caption: "The term's part in the predictor, with a pointwise 95% band that takes the smoothing parameter as known.",
 			X:       Axis{Label: safetext.Shorten(curve.ArgumentName, present.LabelWidth), StandIn: "argument"},
 			Y:       Axis{Label: safetext.Shorten(smooth.Term, present.LabelWidth), StandIn: "smooth"},
