@@ -113,10 +113,10 @@ func evaluate[T any](t *testing.T, b *tab, expression string) T {
 	return value
 }
 
-// hover moves the mouse to the first stand-out of the first plot, and returns the tip that shows.
+// hover moves the mouse to the first stand-out of a scheme's first plot, and returns the tip that shows.
 func (b *tab) hover(t *testing.T) string {
 	at := evaluate[[]float64](t, b, `(async () => {
-		const path = [...document.querySelector("figure").querySelectorAll(".diamonds")].pop();
+		const path = [...document.querySelector(".scheme figure").querySelectorAll(".diamonds")].pop();
 		path.ownerSVGElement.scrollIntoView({block: "center"});
 		await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
 		const corner = path.getPointAtLength(0);

@@ -54,7 +54,8 @@ func (s *search) exchange(ctx context.Context, a *aim) {
 			jobs = append(jobs, job{less(from.Units, unit), from})
 		}
 		s.refit(ctx, jobs...)
-		for g.fewest == from && s.spent < limit && s.swap(ctx, a, a.nearest[size], count) {
+		for nearer := true; nearer && g.fewest == from && s.spent < limit; {
+			nearer = s.swap(ctx, a, a.nearest[size], count)
 		}
 		if g.fewest == from {
 			return
