@@ -28,8 +28,8 @@ type analyzeFlags struct {
 
 var writers = []named[func(io.Writer, report.Options, ...*autoinfl.Result) error]{{"table", report.Text}, {"json", report.JSON}, {"csv", report.CSV}}
 
-// headlineRows is the most rows for which the refit behind the headline is made unasked.
-const headlineRows = 50_000
+// headlineRows is, for each format, the most rows for which the refits behind the headline are made unasked.
+var headlineRows = map[string]int{"table": 50_000, "json": 5000}
 
 var plotFormats = []string{"svg", "png", "pdf"}
 
@@ -135,7 +135,7 @@ func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 		return explained(err)
 	}
 	options := []autoinfl.Option{autoinfl.Objective(objective)}
-	if f.html != "" || f.format != "csv" && fitted.Summary().Rows <= headlineRows {
+	if f.html != "" || fitted.Summary().Rows <= headlineRows[f.format] {
 		options = append(options, autoinfl.Headline())
 	}
 	list, ofFlags := asked.Schemes, asked.Warnings
