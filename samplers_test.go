@@ -14,6 +14,7 @@ import (
 
 	"github.com/autoinfl/autoinfl/ad"
 	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/testkit/fixture"
 	"github.com/autoinfl/autoinfl/model"
 	"github.com/autoinfl/autoinfl/schemes"
 )
@@ -22,7 +23,7 @@ import (
 // comes from the family's own log-density, and the two tails are one cell.
 func TestEverySamplerFollowsItsDensity(t *testing.T) {
 	const pilot, draws, cells = 400, 20_000, 20
-	for _, f := range append(model.Families(), model.StudentT(1)) {
+	for _, f := range append(fixture.Families(), model.StudentT(1)) {
 		if f.Draw == nil && f.DrawWith == nil {
 			continue // it has no sampler of its own
 		}

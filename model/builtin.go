@@ -1,25 +1,32 @@
 package model
 
-// Families returns the built-in families that take no argument. Their names are the command's.
-func Families() []Family {
-	return []Family{
-		Gaussian(),
-		StudentTEstimated(),
-		Logistic(),
-		Binomial(),
-		BetaBinomial(),
-		Poisson(),
-		NegativeBinomial(),
-		Gamma(),
-		InverseGaussian(),
-		Beta(),
-		Weibull(),
-		LogNormal(),
-		LogLogistic(),
-		Exponential(),
-		Cox(),
-		Ordinal(),
-		Multinomial(),
+// Builtin is a built-in family under its name in the command. New builds its graphs, which takes a moment.
+type Builtin struct {
+	Name string
+	New  func() Family
+}
+
+// Families lists the built-in families that take no argument. The command, its help and its completion
+// know them from here.
+func Families() []Builtin {
+	return []Builtin{
+		{"gaussian", Gaussian},
+		{"student-t", StudentTEstimated},
+		{"logistic", Logistic},
+		{"binomial", Binomial},
+		{"beta-binomial", BetaBinomial},
+		{"poisson", Poisson},
+		{"negative-binomial", NegativeBinomial},
+		{"gamma", Gamma},
+		{"inverse-gaussian", InverseGaussian},
+		{"beta", Beta},
+		{"weibull", Weibull},
+		{"lognormal", LogNormal},
+		{"loglogistic", LogLogistic},
+		{"exponential", Exponential},
+		{"cox", Cox},
+		{"ordinal", Ordinal},
+		{"multinomial", Multinomial},
 	}
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/symbolic/diff"
 	"github.com/autoinfl/autoinfl/internal/symbolic/tape"
+	"github.com/autoinfl/autoinfl/internal/testkit/fixture"
 	"github.com/autoinfl/autoinfl/model"
 )
 
@@ -67,7 +68,7 @@ func cells(t *testing.T, f model.Family, at map[string]float64) (all []cell) {
 
 // Each family passes this by being listed.
 func TestEveryFamilyIsOneLaw(t *testing.T) {
-	for _, f := range append(model.Families(), model.StudentT(5)) {
+	for _, f := range append(fixture.Families(), model.StudentT(5)) {
 		if !f.LogPDF.Defined() {
 			continue // it is no law of one number
 		}
@@ -180,11 +181,11 @@ func checkDerivatives(t *testing.T, e expr.Expr, at map[string]float64) {
 
 func TestBuiltInNamesAreDistinct(t *testing.T) {
 	seen := map[string]bool{}
-	for _, f := range model.Families() {
+	for _, f := range fixture.Families() {
 		seen["family "+f.Name] = true
 	}
 	for _, link := range model.Links() {
 		seen["link "+link.Name] = true
 	}
-	assert.Len(t, seen, len(model.Families())+len(model.Links()))
+	assert.Len(t, seen, len(fixture.Families())+len(model.Links()))
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/symbolic/diff"
 	"github.com/autoinfl/autoinfl/internal/symbolic/tape"
+	"github.com/autoinfl/autoinfl/internal/testkit/fixture"
 	"github.com/autoinfl/autoinfl/model"
 )
 
@@ -67,7 +68,7 @@ func TestTailsAndLimitsAgainstHighPrecision(t *testing.T) {
 	text, err := os.ReadFile("testdata/tails.txt")
 	require.NoError(t, err)
 	byName := map[string]model.Family{}
-	for _, f := range model.Families() {
+	for _, f := range fixture.Families() {
 		byName[f.Name] = f
 	}
 	for line := range strings.Lines(string(text)) {

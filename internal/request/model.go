@@ -146,7 +146,7 @@ func (f *modelFlags) model(command *cobra.Command, columns []string) (model.Mode
 
 func (f *modelFlags) regression(params []model.Param, variables []string) (m model.Regression, err error) {
 	m = model.Regression{Formula: f.formula, Params: params, Dispersion: f.dispersion, Zero: f.zero, Seen: f.seen}
-	m.Family = model.Families()[slices.Index(familyNames(), f.family)]
+	m.Family = model.Families()[slices.Index(familyNames(), f.family)].New()
 	if f.df > 0 {
 		m.Family = model.StudentT(f.df)
 	}

@@ -17,7 +17,7 @@ func TestEveryListedFamilyAndSchemeCanBeAskedFor(t *testing.T) {
 	for _, family := range model.Families() {
 		r, err := request.Parse([]string{"--model", "y ~ x", "--family", family.Name}, nil)
 		require.NoError(t, err)
-		assert.Equal(t, family.LogPDF, r.Model.(model.Regression).Family.LogPDF)
+		assert.Equal(t, family.Name, r.Model.(model.Regression).Family.Name)
 	}
 	for _, builtin := range schemes.Builtins() {
 		args := []string{"--model", "y ~ x", "--scheme", builtin.Name}
