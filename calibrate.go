@@ -73,7 +73,8 @@ func (r *Result) leading() float64 {
 }
 
 // replicator returns a function that simulates, refits and measures, in space of its own. It notes in
-// leading what [Result.leading] would be, for each replicate that succeeds.
+// leading what [Result.leading] would be, or a bound on the same side of the observed value, for each
+// replicate that succeeds.
 func (r *Result) replicator(ctx context.Context, draw simulate.Simulator, leading []float64) calibrate.Replicate {
 	a := r.analysis
 	fitter, source := a.fitted.newFitter(), new(rand.PCG)
@@ -107,9 +108,11 @@ func (r *Result) replicator(ctx context.Context, draw simulate.Simulator, leadin
 		if !math.IsNaN(leading[b]) { // the second pass
 			return statistics, nil
 		}
-		largest := kernel.Sum(statistics)
-		if !r.FirstOrder {
-			if largest, err = influence.LeadingEigenvalue(ctx, metric, derivatives); err != nil {
+		largest := kernel.MaxAbs(statistics)
+		if r.FirstOrder {
+			largest = kernel.Sum(statistics)
+		} else if largest < r.leading() {
+			if largest, err = influence.LeadingEigenvalue(ctx, metric, derivatives, (1-1e-6)*r.leading()); err != nil {
 				return nil, err
 			}
 		}

@@ -36,7 +36,8 @@ func (r *Result) Top(n int) []int {
 		if math.Abs(v) <= bar {
 			continue
 		}
-		if kept = append(kept, i); len(kept) == 2*n {
+		kept = append(kept, i)
+		if len(kept) == 2*n {
 			rank.BySize(kept, values)
 			kept, bar = kept[:n], math.Abs(values[kept[n-1]])
 		}

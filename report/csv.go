@@ -74,7 +74,8 @@ func (l *csvLines) append(dst []byte, lo, hi int) ([]byte, error) {
 		twin := slices.IndexFunc(l.numbers[:k], func(c present.Column) bool {
 			return c.Values != nil && column.Values != nil && &c.Values[0] == &column.Values[0]
 		})
-		if last[k] = new(lastNumber); twin >= 0 {
+		last[k] = new(lastNumber)
+		if twin >= 0 {
 			last[k] = last[twin]
 		}
 	}
@@ -87,7 +88,8 @@ func (l *csvLines) append(dst []byte, lo, hi int) ([]byte, error) {
 		dst = append(dst, l.prefix...)
 		for k, column := range l.labels {
 			var done bool
-			if dst, done = appendDigits(dst, appenders[k], i); !done && column.labels != nil {
+			dst, done = appendDigits(dst, appenders[k], i)
+			if !done && column.labels != nil {
 				dst = safetext.AppendCSV(dst, column.labels.At(i))
 			}
 			dst = append(dst, ',')

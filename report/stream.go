@@ -64,7 +64,8 @@ func (s *stream) items(n, size int, format formatter) {
 		for turn != chunk {
 			moved.Wait()
 		}
-		if s.fail(err); s.err == nil {
+		s.fail(err)
+		if s.err == nil {
 			_, s.err = s.w.Write(text)
 		}
 		turn++

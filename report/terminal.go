@@ -46,7 +46,8 @@ func (t *terminal) wrap(margin, text string) {
 	line, empty := margin, true
 	for word := range strings.FieldsSeq(safetext.Terminal(text)) {
 		if !empty {
-			if line += " "; safetext.Width(line)+safetext.Width(word) > lineWidth {
+			line += " "
+			if safetext.Width(line)+safetext.Width(word) > lineWidth {
 				t.line(line)
 				line = indent
 			}
@@ -72,7 +73,8 @@ func (t *terminal) table(content table) {
 		band := [][]string{padded[0]}
 		used := len(indent) + safetext.Width(padded[0][0])
 		for ; next < len(padded); next++ {
-			if used += len(gutter) + safetext.Width(padded[next][0]); used > lineWidth && len(band) > 1 {
+			used += len(gutter) + safetext.Width(padded[next][0])
+			if used > lineWidth && len(band) > 1 {
 				break
 			}
 			band = append(band, padded[next])

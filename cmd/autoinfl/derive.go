@@ -38,7 +38,8 @@ func deriveCommand() *cobra.Command {
 		RunE: func(command *cobra.Command, _ []string) error {
 			point, pointErr := flagtext.Assignments("at", at)
 			e, err := flagtext.Expression("expr", text, append(flagtext.Split(wrt...), flagtext.Names(point)...))
-			if err = cmp.Or(err, pointErr); err != nil || text == "" {
+			err = cmp.Or(err, pointErr)
+			if err != nil || text == "" {
 				return cmp.Or(err, errors.New("derive needs --expr"))
 			}
 			variables := namelist.Split(e.Vars(), wrt...)

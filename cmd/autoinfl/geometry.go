@@ -190,7 +190,8 @@ func (d *geometryDocument) write(command *cobra.Command) error {
 			}
 		}
 	}
-	if fmt.Fprintln(out); d.ScalarCurvature != nil {
+	fmt.Fprintln(out)
+	if d.ScalarCurvature != nil {
 		fmt.Fprintf(out, "Scalar curvature: %.7g\n", *d.ScalarCurvature)
 	}
 	if len(d.Redundant) > 0 {

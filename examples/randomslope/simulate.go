@@ -23,7 +23,8 @@ func simulate(theta map[string]float64) ([]average, error) {
 	var laws [3]*distmv.Normal
 	for k := range laws {
 		var ok bool
-		if laws[k], ok = distmv.NewNormal(make([]float64, days), covariance(theta, 1+float64(k-1)*step), rand.NewPCG(1, 2)); !ok {
+		laws[k], ok = distmv.NewNormal(make([]float64, days), covariance(theta, 1+float64(k-1)*step), rand.NewPCG(1, 2))
+		if !ok {
 			return nil, errors.New("the covariance is not positive definite")
 		}
 	}

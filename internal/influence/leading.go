@@ -6,7 +6,8 @@ import (
 )
 
 // LeadingEigenvalue returns the largest |SI| in any direction.
-func LeadingEigenvalue(ctx context.Context, m *Metric, d *Derivatives) (float64, error) {
+// Where a cheap upper bound on it is below bar, it returns that bound.
+func LeadingEigenvalue(ctx context.Context, m *Metric, d *Derivatives, bar float64) (float64, error) {
 	var whitened []float64
 	if d.Gradient != nil {
 		whitened = m.whiten(d.Gradient)
@@ -15,6 +16,9 @@ func LeadingEigenvalue(ctx context.Context, m *Metric, d *Derivatives) (float64,
 	var gram []float64
 	if relative.LowRank() && relative.Factor != nil {
 		gram = relative.Factor.Gram(nil)
+		if norm := relative.Norm(gram); norm < bar {
+			return norm, nil
+		}
 	}
 	pairs, err := relative.Leading(ctx, gram, 1)
 	if err != nil || len(pairs.Values) == 0 {

@@ -142,7 +142,7 @@ func (p *Program) Columns(ctx context.Context, in *Inputs) ([][]float64, error) 
 	return p.ColumnsInto(ctx, nil, in)
 }
 
-// ColumnsInto is [Program.Columns] in the space of an earlier result, which may be nil.
+// ColumnsInto is [Program.Columns] in the memory of an earlier result, which may be nil.
 func (p *Program) ColumnsInto(ctx context.Context, earlier [][]float64, in *Inputs) ([][]float64, error) {
 	columns := earlier[:min(len(earlier), p.outputs)]
 	for len(columns) < p.outputs {

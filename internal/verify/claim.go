@@ -58,7 +58,8 @@ func (c Claim) Judge() Line {
 		line.Printed = new(c.Printed[shown])
 	}
 	line.Entries, line.Paper, line.Engine = len(c.Paper), c.Paper[shown], c.Engine[shown]
-	switch line.Difference = difference(c.Paper, c.Engine); {
+	line.Difference = difference(c.Paper, c.Engine)
+	switch {
 	case c.Printed != nil && difference(c.Printed, c.Engine) <= Tolerance:
 		line.Failure = "the engine agrees with the misprint"
 	case line.Difference > Tolerance:

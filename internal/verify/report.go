@@ -22,7 +22,8 @@ func NewReport(claims []Claim) Report {
 	r := Report{Tolerance: Tolerance, Alpha: alpha}
 	for _, claim := range claims {
 		line := claim.Judge()
-		if r.Lines = append(r.Lines, line); !line.OK {
+		r.Lines = append(r.Lines, line)
+		if !line.OK {
 			r.Failed++
 		}
 	}
@@ -34,7 +35,8 @@ func (r Report) WriteTable(w io.Writer) error {
 	rows := [][]string{{"where", "quantity", "model", "printed", "paper", "engine", "difference", "result"}}
 	misprints := 0
 	for _, line := range r.Lines {
-		if rows = append(rows, line.cells()); line.Printed != nil {
+		rows = append(rows, line.cells())
+		if line.Printed != nil {
 			misprints++
 		}
 	}

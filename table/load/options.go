@@ -59,7 +59,8 @@ func (o Options) parse() (*request, error) {
 	}}
 	if separator := character(o.Separator); separator != "" {
 		var ok bool
-		if q.separator, ok = delimited.SeparatorOf(separator[0]); !ok || len(separator) > 1 {
+		q.separator, ok = delimited.SeparatorOf(separator[0])
+		if !ok || len(separator) > 1 {
 			return nil, fmt.Errorf("--separator is %q, but must be comma, semicolon, tab, pipe, space or one other sign", o.Separator)
 		}
 	}

@@ -34,6 +34,7 @@ type Fitter struct {
 	spread         float64      // the mean squared residual of the working response
 	others         []rival      // what the last fit found besides its estimate
 	bounded        bool         // it left a mean at an end of its range
+	beyond         []int        // the parameters that the working regression holds
 	workingModel   likelihood.Criterion
 }
 

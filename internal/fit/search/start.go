@@ -175,9 +175,10 @@ func (f *Fitter) leastSquares(ctx context.Context, thin int) error {
 		return err
 	}
 	problem := fit.Problem{Function: function, State: likelihood.State{Y: f.working[:], Thin: thin}}
-	for j := count; j < len(f.start); j++ {
-		problem.Held = append(problem.Held, j)
+	for j := count + len(f.beyond); j < len(f.start); j++ {
+		f.beyond = append(f.beyond, j)
 	}
+	problem.Held = f.beyond
 	e, err := f.linear.At(ctx, problem, f.start)
 	if err != nil {
 		return err

@@ -34,7 +34,8 @@ func (d date) days(order Order) (float64, bool) {
 	part := func(letter byte) int { return d.parts[strings.IndexByte(string(order), letter)] }
 	year, month, day := part('y'), part('m'), part('d')
 	if d.shortYear {
-		if year += 1900; year < 1969 { // as POSIX and R do
+		year += 1900
+		if year < 1969 { // as POSIX and R do
 			year += 100
 		}
 	}
@@ -59,7 +60,8 @@ func parseDate(text string) (d date, ok bool) {
 			}
 			text = rest
 		}
-		if fields[i], text = cutRun(text); fields[i] == "" {
+		fields[i], text = cutRun(text)
+		if fields[i] == "" {
 			return d, false
 		}
 		if suffix, rest := cutRun(text); suffix == "st" || suffix == "nd" || suffix == "rd" || suffix == "th" {
@@ -69,18 +71,21 @@ func parseDate(text string) (d date, ok bool) {
 	if d.separator == '.' {
 		text = strings.TrimPrefix(text, ".")
 	}
-	if d.clock, ok = parseClock(text); !ok {
+	d.clock, ok = parseClock(text)
+	if !ok {
 		return d, false
 	}
 	named := -1
 	for i, field := range fields {
 		if isDigit(field[0]) {
 			d.parts[i], _ = strconv.Atoi(field) // its length is checked below
-		} else if d.parts[i] = monthNumber(field); d.parts[i] > 0 && named < 0 && i < 2 {
-			named, fields[i] = i, "00"
-		} else {
+			continue
+		}
+		d.parts[i] = monthNumber(field)
+		if d.parts[i] <= 0 || named >= 0 || i >= 2 {
 			return d, false
 		}
+		named, fields[i] = i, "00"
 	}
 	first, middle, last := len(fields[0]), len(fields[1]), len(fields[2])
 	switch {
@@ -156,7 +161,8 @@ func parseClock(text string) (seconds float64, ok bool) {
 
 // AppendTime spells a moment as a cell that is read back as a date.
 func AppendTime(dst []byte, t time.Time) []byte {
-	if t = t.UTC(); t.Unix()%secondsPerDay == 0 && t.Nanosecond() == 0 {
+	t = t.UTC()
+	if t.Unix()%secondsPerDay == 0 && t.Nanosecond() == 0 {
 		return t.AppendFormat(dst, time.DateOnly)
 	}
 	return t.AppendFormat(dst, "2006-01-02 15:04:05.999999999")

@@ -159,7 +159,8 @@ func (c *column) fill(values, meanings []float64) {
 		for row, hi := c.span(p); row < hi; row++ {
 			cell := c.cells[row]
 			if i, isWord := unboxWord(cell); isWord {
-				if cell = math.NaN(); numbers[k][i] >= 0 {
+				cell = math.NaN()
+				if numbers[k][i] >= 0 {
 					cell = meanings[numbers[k][i]]
 				}
 			}
@@ -219,7 +220,8 @@ func (c *column) variable() (*stored.Variable, error) {
 	numbers, dates, others := c.countPlain(), census{}, census{}
 	parsed := make([]formatted, len(v.words))
 	for i, w := range v.words {
-		if parsed[i] = parseFormatted(w.text); parsed[i].valid() {
+		parsed[i] = parseFormatted(w.text)
+		if parsed[i].valid() {
 			numbers.add(w)
 		} else if _, ok := parseDate(w.text); ok {
 			dates.add(w)

@@ -78,7 +78,8 @@ func (c *column) answers() *stored.Variable {
 			if answer < 0 {
 				break
 			}
-			if meanings = append(meanings, float64(answer)); levels[answer] == "" {
+			meanings = append(meanings, float64(answer))
+			if levels[answer] == "" {
 				levels[answer] = w.text
 			}
 		}

@@ -143,7 +143,8 @@ func (g *Grid) isRemark(record [][]byte, filled int) bool {
 
 // Table returns the table of the rows kept.
 func (g *Grid) Table() (*stored.Table, error) {
-	if g.join(); g.rows == 0 {
+	g.join()
+	if g.rows == 0 {
 		return nil, ErrNoRows
 	}
 	g.blankMissingNumbers()

@@ -32,7 +32,8 @@ func (c *column) resembling(pattern *regexp.Regexp) (first word, ok bool) {
 	count := 0
 	for _, w := range words {
 		if pattern.MatchString(w.text) {
-			if count++; count == 1 {
+			count++
+			if count == 1 {
 				first = w
 			}
 		}

@@ -33,7 +33,8 @@ func (c *column) numbers(parsed []formatted) (*stored.Variable, error) {
 		if !ok && parsed[i].valid() {
 			return nil, c.fault(w.first, "%s is not a number if the decimal mark is %q; correct it, or check --decimal", Quote(w.text), string(mark))
 		}
-		if meanings[i] = value; !ok || slices.Contains(missing, value) {
+		meanings[i] = value
+		if !ok || slices.Contains(missing, value) {
 			meanings[i] = math.NaN()
 		}
 	}
@@ -117,7 +118,8 @@ func (c *column) plainFraction() (found word, ok bool) {
 		return found, false
 	}
 	c.eachPlain(func(row int, value float64, padded uint8) bool {
-		if ok = padded > 0 || value != math.Trunc(value); ok {
+		ok = padded > 0 || value != math.Trunc(value)
+		if ok {
 			found = word{text: c.spell(value, padded), first: row}
 		}
 		return !ok

@@ -31,7 +31,8 @@ func fromWindows1252(raw string) string {
 	for len(raw) > 0 {
 		r, size := utf8.DecodeRuneInString(raw)
 		if r == utf8.RuneError && size == 1 {
-			if r = charmap.Windows1252.DecodeByte(raw[0]); r == utf8.RuneError {
+			r = charmap.Windows1252.DecodeByte(raw[0])
+			if r == utf8.RuneError {
 				r = rune(raw[0]) // unassigned bytes must stay distinct
 			}
 		}

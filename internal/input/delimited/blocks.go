@@ -33,7 +33,8 @@ func (c *cutter) fill(text []byte, want int) ([]byte, error) {
 		}
 		n, err := c.reader.Read(text[len(text):min(want, cap(text)-slack)])
 		text = text[:len(text)+n]
-		if c.ended = errors.Is(err, io.EOF); c.ended {
+		c.ended = errors.Is(err, io.EOF)
+		if c.ended {
 			text = bytes.TrimSuffix(text, []byte{0x1a}) // the end-of-file mark of DOS
 		} else if err != nil {
 			return nil, err
@@ -51,7 +52,8 @@ func (c *cutter) fill(text []byte, want int) ([]byte, error) {
 func replaceLoneReturns(text []byte) {
 	for i := 0; ; i++ {
 		next := bytes.IndexByte(text[i:], '\r')
-		if i += next; next < 0 || i+1 == len(text) || i+2 == len(text) && text[i+1] == '\r' {
+		i += next
+		if next < 0 || i+1 == len(text) || i+2 == len(text) && text[i+1] == '\r' {
 			return
 		}
 		switch {

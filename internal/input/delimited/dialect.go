@@ -54,7 +54,8 @@ func closingQuote(text []byte, open int) int {
 		if next < 0 {
 			return -1
 		}
-		if i += next; i+1 == len(text) || text[i+1] != '"' {
+		i += next
+		if i+1 == len(text) || text[i+1] != '"' {
 			return i
 		}
 	}
@@ -72,7 +73,8 @@ func (s Separator) split(record [][]byte, text []byte, at int) ([][]byte, int, e
 		}
 		start, closing := at, -1
 		if text[at] == '"' {
-			if closing = closingQuote(text, at); closing < 0 {
+			closing = closingQuote(text, at)
+			if closing < 0 {
 				return nil, 0, errOpenQuote
 			}
 			at = closing + 1
@@ -135,7 +137,8 @@ func (s Separator) lastRecordEndAfter(text []byte, outside int) (end int) {
 			end = outside + last + 1
 		}
 		if s.opensCell(text, quote) {
-			if quote = closingQuote(text, quote); quote < 0 {
+			quote = closingQuote(text, quote)
+			if quote < 0 {
 				return end
 			}
 		}

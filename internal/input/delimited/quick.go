@@ -40,7 +40,8 @@ func (q *quickParser) rows(text []byte, at int, part *cells.Part) (rows, next in
 	for column := 0; column < q.width && rows > 0; column++ {
 		ending := byte(q.separator)
 		if column == q.width-1 && q.trailing == 0 {
-			if ending = '\n'; q.starts[1] > 1 && text[q.starts[1]-2] == '\r' {
+			ending = '\n'
+			if q.starts[1] > 1 && text[q.starts[1]-2] == '\r' {
 				ending = '\r'
 			}
 		}
@@ -89,9 +90,12 @@ func (q *quickParser) column(text []byte, positions []int32, ending byte, part *
 	for i, misses := 0, 0; i < len(positions); i++ {
 		if misses < 4 { // else the column is text or long numbers
 			n := scanner.Scan(text, positions[i:], part, column, part.Rows+i)
-			if i += n; i == len(positions) {
+			i += n
+			if i == len(positions) {
 				break
-			} else if misses++; n > 0 {
+			}
+			misses++
+			if n > 0 {
 				misses = 0
 			}
 		}

@@ -85,11 +85,11 @@ func (l *law) Geometry(ctx context.Context, at *likelihood.State, use likelihood
 	if err != nil {
 		return nil, err
 	}
-	field := &likelihood.Geometry{G: l.layout.NewTensor(2), T: l.layout.NewTensor(3), E: blocks.Tensor{Layout: l.layout, Rank: 3}}
+	geometry := &likelihood.Geometry{G: l.layout.NewTensor(2), T: l.layout.NewTensor(3), E: blocks.Tensor{Layout: l.layout, Rank: 3}}
 	if plan.curved {
-		field.E = l.layout.NewTensor(3)
+		geometry.E = l.layout.NewTensor(3)
 	}
-	field.Method = likelihood.Quadrature
+	geometry.Method = likelihood.Quadrature
 	var shared tensors
 	if l.layout.Locals() == 0 {
 		shared = make(tensors, tensorsSize(l.names))
@@ -101,7 +101,7 @@ func (l *law) Geometry(ctx context.Context, at *likelihood.State, use likelihood
 	var mutex sync.Mutex
 	in := l.inputs(at, at.Omega != nil)
 	err = parallel.Sum(ctx, shared, len(l.runs), 1, func(sum []float64, first, last int) error {
-		w := plan.worker(field, sum, use)
+		w := plan.worker(geometry, sum, use)
 		defer plan.release(w)
 		w.table = table
 		for _, p := range l.runs[first:last] {
@@ -112,9 +112,9 @@ func (l *law) Geometry(ctx context.Context, at *likelihood.State, use likelihood
 		mutex.Lock()
 		defer mutex.Unlock()
 		if w.report.Sampled() {
-			field.Method = w.report.Method
+			geometry.Method = w.report.Method
 		}
-		field.Merge(w.report)
+		geometry.Merge(w.report)
 		return nil
 	})
 	if err != nil {
@@ -122,17 +122,17 @@ func (l *law) Geometry(ctx context.Context, at *likelihood.State, use likelihood
 	}
 	if shared != nil {
 		g, t, e := shared.parts(l.names)
-		copy(field.G.Data, g)
-		copy(field.T.Data, t)
-		copy(field.E.Data, e)
+		copy(geometry.G.Data, g)
+		copy(geometry.T.Data, t)
+		copy(geometry.E.Data, e)
 	}
-	if kernel.MaxAbs(field.E.Data) == 0 {
-		field.E.Data = nil // as with a canonical link; a cluster's block is large
+	if kernel.MaxAbs(geometry.E.Data) == 0 {
+		geometry.E.Data = nil // as with a canonical link; a cluster's block is large
 	}
 	if l.kinked {
-		field.Information = 0 // ∂²u has a spike at the kink that no rule sees
+		geometry.Information = 0 // ∂²u has a spike at the kink that no rule sees
 	}
-	return field, nil
+	return geometry, nil
 }
 
 func anyNonZero(roots []expr.Expr) bool {

@@ -21,7 +21,7 @@ type lawWorker struct {
 	q     *posterior
 	prior []*sheet // just one
 
-	field  *likelihood.Geometry
+	geometry  *likelihood.Geometry
 	shared tensors          // takes the units' tensors if no ω is local
 	table  *chebyshev.Table // of the rows' means; may be nil
 	use    likelihood.Use
@@ -34,19 +34,19 @@ type lawWorker struct {
 	means        rowMeans
 }
 
-func (p *lawPlan) worker(field *likelihood.Geometry, shared tensors, use likelihood.Use) *lawWorker {
+func (p *lawPlan) worker(geometry *likelihood.Geometry, shared tensors, use likelihood.Use) *lawWorker {
 	w, ok := p.workers.Get().(*lawWorker)
 	if !ok {
 		size := tensorsSize(p.names)
 		w = &lawWorker{lawPlan: p, q: p.search.posterior(), prior: []*sheet{p.scores.newSheet()},
 			own: make(tensors, size), coarser: make(tensors, size), spread: make([]float64, p.names), index: make([]int, p.names)}
 	}
-	w.field, w.shared, w.use, w.report = field, shared, use, likelihood.Report{}
+	w.geometry, w.shared, w.use, w.report = geometry, shared, use, likelihood.Report{}
 	return w
 }
 
 func (p *lawPlan) release(w *lawWorker) {
-	w.field, w.shared, w.table = nil, nil, nil
+	w.geometry, w.shared, w.table = nil, nil, nil
 	p.workers.Put(w)
 }
 
@@ -55,7 +55,7 @@ func (w *lawWorker) tolerance() float64 {
 	switch {
 	case w.report.Sampled():
 		return 1e-3
-	case w.use == likelihood.Once && w.field == nil: // a table's nodes are few, and their errors add to its own
+	case w.use == likelihood.Once && w.geometry == nil: // a table's nodes are few, and their errors add to its own
 		return 5e-11
 	case w.use == likelihood.Once:
 		return 5e-10
@@ -189,9 +189,9 @@ func (w *lawWorker) add(unit, row int, x tensors, times float64) {
 		w.index[name] = w.component(unit, row, name)
 	}
 	g, t, e := x.parts(d)
-	unitG, unitT, unitE := w.field.G.Block(unit), w.field.T.Block(unit), []float64(nil)
+	unitG, unitT, unitE := w.geometry.G.Block(unit), w.geometry.T.Block(unit), []float64(nil)
 	if w.curved {
-		unitE = w.field.E.Block(unit)
+		unitE = w.geometry.E.Block(unit)
 	}
 	for a, i := range w.index {
 		for b, j := range w.index {

@@ -82,7 +82,8 @@ func sortInts(keys []int) {
 	slices.Sort(sample[:])
 	below := 0
 	for k, key := range keys {
-		if keys[k], keys[below] = keys[below], key; key < sample[len(sample)/2] {
+		keys[k], keys[below] = keys[below], key
+		if key < sample[len(sample)/2] {
 			below++
 		}
 	}

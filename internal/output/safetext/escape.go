@@ -67,7 +67,8 @@ func AppendCSV(dst []byte, s string) []byte {
 	if alphanumeric(s) {
 		return append(dst, s...)
 	}
-	if s = Terminal(s); startsFormula(s) {
+	s = Terminal(s)
+	if startsFormula(s) {
 		s = "'" + s
 	}
 	// Some locales split cells at a semicolon, which would start a new cell inside this one.

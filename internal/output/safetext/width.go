@@ -18,7 +18,8 @@ func Width(s string) int {
 // Split cuts s after as many characters as fit in the given number of columns.
 func Split(s string, columns int) (head, tail string) {
 	for i, r := range s {
-		if columns -= runeWidth(r); columns < 0 {
+		columns -= runeWidth(r)
+		if columns < 0 {
 			return s[:i], s[i:]
 		}
 	}

@@ -107,7 +107,8 @@ func (c *coder) scalar(s *syntax) float64 {
 // list reads constants: c(…), 1:3, seq(), range(), quantile(), or a single one.
 func (c *coder) list(s *syntax) []value {
 	var items []value
-	switch s = s.bare(); {
+	s = s.bare()
+	switch {
 	case s.calls("c"):
 		for _, arg := range s.args {
 			items = append(items, c.list(arg)...)

@@ -191,7 +191,8 @@ func (x *expander) power(s *syntax) *termSet {
 	base := set.list
 	for ; n > 1; n-- {
 		previous := set.list
-		if set = x.cross(s, base, previous); slices.Equal(set.list, previous) {
+		set = x.cross(s, base, previous)
+		if slices.Equal(set.list, previous) {
 			break
 		}
 	}

@@ -38,7 +38,8 @@ func (f *Frame) Partition(columns ...string) (Partition, error) {
 			}
 			if k != last { // rows of a group are usually adjacent, which saves the map
 				var known bool
-				if number, known = numbers[k]; !known {
+				number, known = numbers[k]
+				if !known {
 					number, numbers[k] = int32(len(labels)), int32(len(labels))
 					labels = append(labels, joined(p.Labels[k.group], column.Label(f.Source(row))))
 				}

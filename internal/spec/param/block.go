@@ -36,7 +36,7 @@ func (s *Set) AddBlock(prefix string, names []string, covariates [][]float64) ([
 		floor[i] = 1e-13 * b.root[i*k+i]
 	}
 	if aliased := dense.Eliminate(b.root, k, k, floor, nil); aliased != nil {
-		return nil, fmt.Errorf("the random effect for %s is not identified: its column is zero, or a combination of the others", names[aliased[0]])
+		return nil, fmt.Errorf("the random effect for %s is not identified: its column is zero, or a combination of the others (centre it, if it lies far from zero)", names[aliased[0]])
 	}
 	factor := b.factor()
 	psi := Covariance(factor)

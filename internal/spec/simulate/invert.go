@@ -71,13 +71,13 @@ func newStages(m *assemble.Model) ([]stage, error) {
 		log := m.Unperturbed.Log
 		for _, later := range slices.Backward(order[i+1:]) {
 			name := predictor.Response(later)
-			inside, outside := separate(log, name)
+			own, rest := separate(log, name)
 			if parts[later].Support == model.Binary {
-				outside = outside.Add(expr.Call("logaddexp", inside.With(name, expr.Const(0)), inside.With(name, expr.Const(1))))
-			} else if graph.Uses([]string{predictor.Response(k)}, inside) {
+				rest = rest.Add(expr.Call("logaddexp", own.With(name, expr.Const(0)), own.With(name, expr.Const(1))))
+			} else if graph.Uses([]string{predictor.Response(k)}, own) {
 				return nil, errors.New("a response of several dimensions that depend on each other needs a sampler to be simulated")
 			}
-			log = outside
+			log = rest
 		}
 		renamed := map[string]expr.Expr{predictor.Response(k): expr.Var(predictor.Response(0))}
 		for _, earlier := range order[:i] {

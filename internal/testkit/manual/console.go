@@ -33,7 +33,8 @@ func (b Block) Examples() (examples []Example) {
 			i++
 			line += "\n" + b.Lines[i]
 		}
-		if line, ours = strings.CutPrefix(strings.Replace(line, "$ go run ./cmd/autoinfl ", "$ autoinfl ", 1), "$ autoinfl "); ours {
+		line, ours = strings.CutPrefix(strings.Replace(line, "$ go run ./cmd/autoinfl ", "$ autoinfl ", 1), "$ autoinfl ")
+		if ours {
 			examples = append(examples, Example{Line: number, Arguments: line})
 		}
 	}
@@ -56,7 +57,8 @@ func Words(line string) (words []string, err error) {
 		case quote == '\'':
 			word = append(word, c)
 		case c == '\\' && i+1 < len(line) && (quote == 0 || strings.IndexByte("\"\\$`\n", line[i+1]) >= 0):
-			if i++; line[i] != '\n' {
+			i++
+			if line[i] != '\n' {
 				word = append(word, line[i])
 			}
 		case c == '$' || c == '`' || quote == 0 && strings.IndexByte("|&;<>()*", c) >= 0:

@@ -54,7 +54,8 @@ func Parse(path, text string) Page {
 	indent := ""
 	for i, line := range strings.Split(strings.ReplaceAll(text, "\r\n", "\n"), "\n") {
 		before, language, fence := strings.Cut(line, "```")
-		switch fence = fence && strings.TrimSpace(before) == ""; {
+		fence = fence && strings.TrimSpace(before) == ""
+		switch {
 		case fence && open == nil:
 			open, indent = &Block{Language: strings.TrimSpace(language), Line: i + 1}, before
 		case fence:
