@@ -58,6 +58,9 @@ func (a *analysis) judge(ctx context.Context) error {
 	if errors.Is(err, expect.ErrImproper) {
 		return fmt.Errorf("%w, so the expression is not a density of its response; %s", err, withoutDensity)
 	}
+	if m := a.fitted.model; err != nil && ctx.Err() == nil && m.Latents.Groupings != nil && a.perturbed.Dependence != assemble.Normal {
+		return fmt.Errorf("%w; if the link lets a random effect take the mean out of its range, use one that does not, such as the log", err)
+	}
 	if err != nil {
 		return err
 	}

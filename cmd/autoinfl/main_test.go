@@ -93,7 +93,7 @@ func TestWrongUsageExitsWithTwo(t *testing.T) {
 		"give either --direction or --to":     normal("geodesic"),
 		"has 1 entries, but there are 2":      normal("geodesic", "--to", "1"),
 		`--direction: "inf" is not finite`:    normal("geodesic", "--direction", "inf,1"),
-		"are not supported except":   stackloss("--cluster", "Air.Flow", "--family", "poisson"),
+		"are not supported except":            stackloss("--cluster", "Air.Flow", "--family", "poisson"),
 		`"s" has bounds but no --param`:       {"analyze", "a.csv", "--logpdf", "-y^2", "--response", "y", "--positive", "s"},
 		"--omega applies only with --logpdf":  stackloss("--omega", "w=1"),
 		"--family applies only with --model":  {"analyze", "a.csv", "--logpdf", "-y^2", "--family", "gamma"},

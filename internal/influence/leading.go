@@ -16,8 +16,8 @@ func LeadingEigenvalue(ctx context.Context, m *Metric, d *Derivatives, bar float
 	var gram []float64
 	if relative.LowRank() && relative.Factor != nil {
 		gram = relative.Factor.Gram(nil)
-		if norm := relative.Norm(gram); norm < bar {
-			return norm, nil
+		if norm, err := relative.Norm(ctx, gram); err == nil && norm.Value < bar {
+			return norm.Value, nil
 		}
 	}
 	pairs, err := relative.Leading(ctx, gram, 1)

@@ -88,6 +88,8 @@ type Law struct {
 	CDF, LogCDF, LogSurvival expr.Expr
 	Mean                     expr.Expr // E[y]
 	Mu                       expr.Expr // the link's value
+	// Ignorable is the log-likelihood of a row whose response may be missing, where that is at random.
+	Ignorable expr.Expr
 
 	Main string // the predictor that a scheme moves unless it names another; "" if none is first
 	// Normal says that the law is the normal one with mean Mu and variance φ.

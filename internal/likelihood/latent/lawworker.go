@@ -21,11 +21,11 @@ type lawWorker struct {
 	q     *posterior
 	prior []*sheet // just one
 
-	geometry  *likelihood.Geometry
-	shared tensors          // takes the units' tensors if no ω is local
-	table  *chebyshev.Table // of the rows' means; may be nil
-	use    likelihood.Use
-	report likelihood.Report
+	geometry *likelihood.Geometry
+	shared   tensors          // takes the units' tensors if no ω is local
+	table    *chebyshev.Table // of the rows' means; may be nil
+	use      likelihood.Use
+	report   likelihood.Report
 
 	own, coarser tensors // of the prior
 	spread       []float64

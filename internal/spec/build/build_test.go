@@ -71,3 +71,11 @@ func TestParametersHaveTheirNames(t *testing.T) {
 		assert.Equal(t, want, strings.Join(s.Params.Names(), " "))
 	}
 }
+
+func TestStrataAbsorbWhatIsConstantWithinThem(t *testing.T) {
+	m := model.Regression{Formula: "Surv(time, status) ~ x + w + I(x + 3*w) + u + strata(h)", Family: model.Cox()}
+	s, err := build.New(fixture.Rows(t, 20), m, build.Options{})
+	require.NoError(t, err)
+	assert.Equal(t, []string{"x", "u"}, s.Params.Names())
+	assert.Contains(t, s.Warnings[len(s.Warnings)-1].Message, "the strata and the columns before: w")
+}

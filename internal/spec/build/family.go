@@ -102,7 +102,7 @@ func scalesScore(family model.Family) bool {
 // familyLaw writes the law in the slots of the predictors.
 func (b *builder) familyLaw(d regression, distances []expr.Expr) error {
 	family, law := d.Family, &b.Law
-	b.Start.Plain = d.Params == nil && family.Params == nil && len(d.formulas()) == 1 && b.Response.Levels == nil && law.Ties == ""
+	b.Start.Plain = d.Params == nil && family.Params == nil && d.Dispersion == "" && d.Zero == "" && b.Response.Levels == nil && law.Ties == ""
 	b.hideResponse(d.main)
 	if b.Response.Levels != nil {
 		b.categoricalLaw(d, distances)
@@ -232,7 +232,10 @@ func inflate(law *spec.Law) {
 // selectSeen multiplies the law by that of the second part of the response, which says if the first is seen.
 func selectSeen(law *spec.Law) {
 	zeta := spec.Slot(spec.Seen)
-	law.LogPDF = law.LogPDF.Add(expr.Var(predictor.Response(1)).Mul(zeta).Sub(expr.Call(op.Softplus, zeta)))
+	seen := expr.Var(predictor.Response(1))
+	selection := seen.Mul(zeta).Sub(expr.Call(op.Softplus, zeta))
+	law.Ignorable = expr.Call("ifelse", seen, law.LogPDF, expr.Const(0)).Add(selection)
+	law.LogPDF = law.LogPDF.Add(selection)
 	afterDraw(&law.Generator, zeta, func(happened bool, y []float64) {
 		y[1] = 0
 		if happened {

@@ -68,8 +68,6 @@ func meaningless(law, part string) string {
 		return "no dispersion"
 	case law == "cox" && random:
 		return "no independent clusters"
-	case law == "missing" && random && part != "(1 | g)":
-		return "crossed effects"
 	case law == "multinomial" && part == "penalty", law == "nonlinear" && part == "penalty":
 		return `no parameter "x"`
 	}

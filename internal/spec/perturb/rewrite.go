@@ -95,6 +95,9 @@ func (p *Perturbed) rewriteSeen() error {
 	case plain && observed.Defined():
 		_, inner, _, err = p.factor(observed)
 		p.Seen = assemble.Settled(inner)
+		if o := m.Observation; err == nil && o.Rule == spec.Missing && graph.Uses([]string{predictor.Response(o.Part)}, inner.With(predictor.Response(o.Indicator), expr.Const(0))) {
+			p.Seen = expr.Expr{} // being seen now depends on the response
+		}
 	case p.Dependence == assemble.RiskSets:
 		return errors.New("a partial likelihood has no density to change; only its weights, its predictor and its covariates can be perturbed")
 	default:

@@ -74,3 +74,18 @@ func TestAnOpaqueSchemeOnCensoredDataAgreesWithAPlainOne(t *testing.T) {
 	conformance.Run(t, conformance.Case{Name: "response", Model: struct{ likelihood.Criterion }{plain.Model},
 		Twin: struct{ likelihood.Criterion }{integrated.Model}, Theta: somewhere(m), Y: m.Response.Y})
 }
+
+// Where responses are missing at random their integral is 1, and the likelihood without it is the same.
+func TestIgnorableGapsNeedNoIntegral(t *testing.T) {
+	m := fixture.Model(t, fixture.Rows(t, 12), model.Regression{Formula: "gappy ~ x", Seen: "~ x"}, build.Options{})
+	opaque := schemes.Local("shift", 0, func(m model.Terms, w expr.Expr) expr.Expr {
+		return m.LogPDF.Add(w.Mul(m.Y.Sub(m.Mean).Sub(w.Div(expr.Const(2)))).Div(m.Dispersion))
+	})
+	integrated, _ := geometryOf(t, m, opaque, perturb.Options{})
+	plain, _ := geometryOf(t, m, schemes.Predictor(), perturb.Options{})
+	nonignorable, _ := geometryOf(t, m, schemes.Nonignorable(), perturb.Options{})
+	require.Equal(t, []bool{false, true, false}, []bool{integrated.Seen.Defined(), plain.Seen.Defined(), nonignorable.Seen.Defined()})
+	conformance.Run(t, conformance.Case{Name: "predictor", Model: struct{ likelihood.Criterion }{plain.Model},
+		Twin: struct{ likelihood.Criterion }{integrated.Model}, Theta: somewhere(m), Y: m.Response.Y})
+	conformance.Run(t, conformance.Case{Name: "nonignorable", Model: struct{ likelihood.Criterion }{nonignorable.Model}, Theta: somewhere(m), Y: m.Response.Y})
+}
