@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/autoinfl/autoinfl"
+	"github.com/autoinfl/autoinfl/bench/internal/workload"
 )
 
 // answer is a number that both sides of a comparison must agree on.
@@ -24,6 +25,27 @@ var (
 	pValue    = answer{name: "p-value of the largest SI", absolute: 0.01}
 	pAdjusted = answer{name: "adjusted p-value of the largest SI", absolute: 0.06}
 )
+
+const interceptSD = "sd.Intercept"
+
+// laplaceEstimate is a parameter that we estimate by quadrature and the peer by Laplace's approximation.
+// On binary clusters of about ten rows, that shrinks the random effects' spread by a few percent, and
+// moves the coefficients much less.
+func laplaceEstimate(parameter string) answer {
+	if parameter == interceptSD {
+		return answer{name: "estimate of " + parameter, relative: 0.05}
+	}
+	return answer{name: "estimate of " + parameter, absolute: 0.005}
+}
+
+// laplaceEstimates lists the parameters of the logistic mixed model, as its peer prints them.
+func laplaceEstimates() []answer {
+	answers := []answer{laplaceEstimate("(Intercept)")}
+	for j := range workload.Covariates {
+		answers = append(answers, laplaceEstimate(fmt.Sprint("x", j+1)))
+	}
+	return append(answers, laplaceEstimate(interceptSD))
+}
 
 func answersOf(r *autoinfl.Result) map[answer]float64 {
 	top := r.Top(1)[0]

@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -19,9 +20,9 @@ func TestEveryLineRunsAndADisagreementFails(t *testing.T) {
 			return h.race(comparison{}, func() (sample, error) { return h.command(command, h.rows) }, h.analysis(library, library.Data(h.rows)))
 		}
 	}
-	all := []line{{"wrong", faster(1), commandVersusLibrary(workload.Logistic, workload.Student)}}
+	all := []line{{"wrong", asFast, commandVersusLibrary(workload.Logistic, workload.Student)}}
 	for _, w := range []workload.Workload{workload.Logistic, workload.Student, workload.NegBin, workload.Mixed} {
-		all = append(all, line{"same/" + w.Name, faster(1), commandVersusLibrary(w, w)})
+		all = append(all, line{"same/" + w.Name, asFast, commandVersusLibrary(w, w)})
 	}
 	all = append(all, lines()...)
 
@@ -47,20 +48,18 @@ func TestRefusesBadOptions(t *testing.T) {
 
 func TestRows(t *testing.T) {
 	for _, c := range []struct {
-		target target
+		ratio ratio
 		comparison
 		want string
 	}{
-		{faster(25), comparison{ours: 0.1, peer: 3.9}, "100 ms | 3.9 s (them) | 39× as fast | ≥ 25 | met"},
-		{faster(25), comparison{ours: 2e-5, peer: 4e-4}, "20 µs | 400 µs (them) | 20× as fast | ≥ 25 | **missed**"},
-		{within(1), comparison{ours: 150e6, peer: 300e6, bytes: true}, "150 MB | 300 MB (them) | 0.5× as much | ≤ 1 | met"},
-		{within(1.5), comparison{ours: 2, peer: 1}, "2 s | 1 s (them) | 2× as much | ≤ 1.5 | **missed**"},
-		{within(0), comparison{ours: 2, peer: 1}, "2 s | 1 s (them) | 2× as much | – | –"},
-		{faster(8), comparison{ours: 2}, "2 s | – (them) | – | ≥ 8 | not measured"},
+		{asFast, comparison{ours: 0.1, peer: 3.9}, "100 ms | 3.9 s (them) | 39× as fast"},
+		{asFast, comparison{ours: 2e-5, peer: 4e-4}, "20 µs | 400 µs (them) | 20× as fast"},
+		{asMuch, comparison{ours: 150e6, peer: 300e6, bytes: true}, "150 MB | 300 MB (them) | 0.5× as much"},
+		{asFast, comparison{ours: 2}, "2 s | – (them) | not measured"},
 	} {
 		var out strings.Builder
 		c.work, c.against = "work", "them"
-		writeRow(&out, line{name: "name", target: c.target}, c.comparison, nil)
+		writeRow(&out, line{name: "name", ratio: c.ratio}, c.comparison, nil)
 		require.Equal(t, "| `name` work | "+c.want+" |\n", out.String())
 	}
 }
@@ -74,6 +73,11 @@ func TestBestKeepsTheLeastOfEachFigure(t *testing.T) {
 	})
 	require.NoError(t, err)
 	require.Equal(t, []sample{{seconds: 1, bytes: 7}}, best)
+}
+
+func TestASlowTrialRunsOnce(t *testing.T) {
+	require.True(t, outOfPatience(patience/2+time.Second, 1))
+	require.False(t, outOfPatience(patience/2+time.Second, 3))
 }
 
 func TestPeersAnswers(t *testing.T) {

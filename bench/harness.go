@@ -19,7 +19,8 @@ type harness struct {
 	options
 	ctx               context.Context
 	programs, scripts string // directories
-	torch, r, lme4    peer
+	torch, r          peer
+	packages          map[string]peer   // R with each of rPackages
 	samples           map[string]sample // of the programs that have been run, by command line
 }
 
@@ -92,6 +93,7 @@ func (h *harness) command(w workload.Workload, rows int) (sample, error) {
 		var result struct {
 			N           int
 			LogLik      float64
+			Theta       map[string]float64
 			Eigenvalues []float64
 			Components  struct{ SI []float64 }
 		}
@@ -102,6 +104,9 @@ func (h *harness) command(w workload.Workload, rows int) (sample, error) {
 			return s, fmt.Errorf("the command did not measure all %d rows of %s", rows, path)
 		}
 		s.answers = map[answer]float64{logLik: result.LogLik, eigenvalue: result.Eigenvalues[0], largestSI: result.Components.SI[0]}
+		for name, value := range result.Theta {
+			s.answers[laplaceEstimate(name)] = value
+		}
 		return s, nil
 	})
 }

@@ -5,29 +5,12 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"math/rand/v2"
 
 	"github.com/autoinfl/autoinfl"
 	"github.com/autoinfl/autoinfl/bench/internal/workload"
-	"github.com/autoinfl/autoinfl/report"
 	"github.com/autoinfl/autoinfl/table"
 )
-
-func writeJSON(h *harness) (comparison, error) { return h.writing(report.JSON) }
-func writeCSV(h *harness) (comparison, error)  { return h.writing(report.CSV) }
-
-// writing discards the text, so that the disk is no part of the figure.
-func (h *harness) writing(write func(io.Writer, report.Options, ...*autoinfl.Result) error) (comparison, error) {
-	c := comparison{work: fmt.Sprintf("Formatting %s logistic rows", count(h.rows)), against: "computing them"}
-	w, data := workload.Logistic, workload.Logistic.Data(h.rows)
-	r, err := w.Analyze(h.ctx, data)
-	if err != nil {
-		return c, err
-	}
-	samples, err := h.best(cold(func() error { return write(io.Discard, report.Options{}, r) }), h.analysis(w, data))
-	return c.of(samples[0], samples[1]), err
-}
 
 func typedVersusBuiltIn(h *harness) (comparison, error) {
 	c := comparison{work: fmt.Sprintf("Analyze a typed logistic density, %s rows", count(h.rows)), against: "the built-in family"}

@@ -1,8 +1,8 @@
 // Command bench times autoinfl beside whichever peers are installed, checks that the answers agree, and
-// prints a Markdown table. It exits with 1 if an answer differs or a run fails, but not for a missed
-// target.
+// prints a Markdown table. It exits with 1 if an answer differs or a run fails.
 //
-// The peers are PyTorch with pandas, R, and R's lme4. Run it inside the module, on an idle machine:
+// The peers are PyTorch with pandas, and R with lme4, survival, pscl and glmmTMB. Run it inside the
+// module, on an idle machine:
 //
 //	go run ./bench
 //	go run ./bench -only 'analyze|pass' -rows 100000
@@ -41,7 +41,7 @@ type options struct {
 
 func main() {
 	var o options
-	flag.StringVar(&o.data, "data", filepath.Join(os.TempDir(), "autoinfl-bench"), "the `directory` that keeps the data, about 1 GB at full size")
+	flag.StringVar(&o.data, "data", filepath.Join(os.TempDir(), "autoinfl-bench"), "the `directory` that keeps the data, about 1.5 GB at full size")
 	flag.StringVar(&o.only, "only", "", "run only the lines whose names match this `regexp`")
 	flag.StringVar(&o.python, "python", "", "the Python `program` that has PyTorch and pandas (default: python3 on the path, else the system's)")
 	flag.IntVar(&o.rows, "rows", fullRows, "rows of the main workloads; the others shrink in proportion")

@@ -10,12 +10,12 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/autoinfl/autoinfl/internal/spec/assemble"
-	"github.com/autoinfl/autoinfl/internal/spec/build"
-
 	"github.com/autoinfl/autoinfl/bench/internal/workload"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/spec/assemble"
+	"github.com/autoinfl/autoinfl/internal/spec/build"
+	"github.com/autoinfl/autoinfl/table"
 )
 
 // pass is the engine's value, score and Hessian at one θ.
@@ -26,18 +26,32 @@ type pass struct {
 	trial   trial
 }
 
-func (h *harness) newPass() (*pass, error) {
-	p, data := new(pass), workload.Logistic.Data(h.rows)
+func columnsOf(data *table.Table) (columns [][]float64, err error) {
 	for _, name := range data.Names() {
 		column, err := data.Column(name)
 		if err != nil {
 			return nil, err
 		}
-		p.columns = append(p.columns, column.Values())
+		columns = append(columns, column.Values())
 	}
-	for j := range p.theta {
-		p.theta[j] = float64(j-5) / 10
+	return columns, nil
+}
+
+// passTheta is where every pass is taken.
+func passTheta() (theta [coefficients]float64) {
+	for j := range theta {
+		theta[j] = float64(j-5) / 10
 	}
+	return theta
+}
+
+func (h *harness) newPass() (*pass, error) {
+	data := workload.Logistic.Data(h.rows)
+	columns, err := columnsOf(data)
+	if err != nil {
+		return nil, err
+	}
+	p := &pass{columns: columns, theta: passTheta()}
 	s, err := build.New(data, workload.Logistic.Model, build.Options{})
 	if err != nil {
 		return nil, err
@@ -72,6 +86,23 @@ func passVersusScalar(h *harness) (comparison, error) {
 	}
 	sums := answer{name: "value, score or Hessian", absolute: 1e-11 * float64(h.rows)}
 	return c, sums.checkAll(slices.Concat([]float64{p.result.Value}, p.result.Theta, p.result.ThetaTheta), theirs.flat())
+}
+
+// analyzeInScalarPasses measures a whole analysis by a yardstick that needs no peer, and that is
+// compiled and run as the analysis is.
+func analyzeInScalarPasses(w workload.Workload) func(*harness) (comparison, error) {
+	return func(h *harness) (comparison, error) {
+		c := comparison{work: fmt.Sprintf("Analyze in memory, %s rows", count(h.rows)), against: "one scalar logistic pass"}
+		columns, err := columnsOf(workload.Logistic.Data(h.rows))
+		if err != nil {
+			return c, err
+		}
+		rows, theta := scalarRows(columns), passTheta()
+		return h.race(c, h.analysis(w, w.Data(h.rows)), warm(func() error {
+			scalarPass(rows, &theta)
+			return nil
+		}))
+	}
 }
 
 // passVersusMemory reads the columns in two ways, one after another and side by side, and takes the

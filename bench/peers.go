@@ -16,6 +16,8 @@ type peer struct {
 
 func (p peer) installed() bool { return p.program != "" }
 
+var rPackages = []string{"lme4", "survival", "pscl", "glmmTMB"}
+
 func (h *harness) findPeers() {
 	find := func(programs []string, args ...string) peer {
 		for _, program := range programs {
@@ -31,7 +33,10 @@ func (h *harness) findPeers() {
 	}
 	h.torch = find(pythons, "-c", "import pandas, torch; print('PyTorch', torch.__version__)")
 	h.r = find([]string{"Rscript"}, "-e", "cat('R', format(getRversion()))")
-	h.lme4 = find([]string{"Rscript"}, "-e", "cat('lme4', format(packageVersion('lme4')))")
+	h.packages = map[string]peer{}
+	for _, name := range rPackages {
+		h.packages[name] = find([]string{"Rscript"}, "-e", fmt.Sprintf("cat('%[1]s', format(packageVersion('%[1]s')))", name))
+	}
 }
 
 // script measures one of the scripts in peers, which prints its own seconds and then these answers.

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"os"
 	"runtime"
 
 	"gonum.org/v1/gonum/mat"
@@ -31,11 +32,21 @@ func twoCores(w workload.Workload, shrink int) func(*harness) (comparison, error
 	}
 }
 
-func peakMemory(w workload.Workload) func(*harness) (comparison, error) {
+// peakMemory runs a workload on the rows divided by shrink.
+func peakMemory(w workload.Workload, shrink int) func(*harness) (comparison, error) {
 	return func(h *harness) (comparison, error) {
-		c := comparison{work: fmt.Sprintf("The command's peak, %s rows", count(h.rows)), against: "the budget", bytes: true}
-		ours, err := h.command(w, h.rows)
-		return c.of(ours, sample{bytes: 300e6}), err
+		rows := h.rows / shrink
+		c := comparison{work: fmt.Sprintf("The command's peak, %s rows", count(rows)), against: "its CSV file", bytes: true}
+		path, err := w.File(h.data, rows)
+		if err != nil {
+			return c, err
+		}
+		file, err := os.Stat(path)
+		if err != nil {
+			return c, err
+		}
+		ours, err := h.command(w, rows)
+		return c.of(ours, sample{bytes: float64(file.Size())}), err
 	}
 }
 
@@ -53,14 +64,21 @@ func (h *harness) growth(c comparison, w workload.Workload, rows int) (compariso
 	return c.of(large, small), cmp.Or(err, smallErr)
 }
 
-func tenfoldTime(h *harness) (comparison, error) {
-	c := comparison{work: fmt.Sprintf("The command, logistic, %s rows", count(10*h.rows)), against: count(h.rows) + " rows"}
-	return h.growth(c, workload.Logistic, 10*h.rows)
+// tenfoldTime starts from the rows divided by shrink, as tenfoldMemory does.
+func tenfoldTime(w workload.Workload, shrink int) func(*harness) (comparison, error) {
+	return func(h *harness) (comparison, error) {
+		rows := h.rows / shrink
+		c := comparison{work: fmt.Sprintf("The command, %s rows", count(10*rows)), against: count(rows) + " rows"}
+		return h.growth(c, w, 10*rows)
+	}
 }
 
-func tenfoldMemory(h *harness) (comparison, error) {
-	c := comparison{work: fmt.Sprintf("The command's peak, logistic, %s rows", count(10*h.rows)), against: count(h.rows) + " rows", bytes: true}
-	return h.growth(c, workload.Logistic, 10*h.rows)
+func tenfoldMemory(w workload.Workload, shrink int) func(*harness) (comparison, error) {
+	return func(h *harness) (comparison, error) {
+		rows := h.rows / shrink
+		c := comparison{work: fmt.Sprintf("The command's peak, %s rows", count(10*rows)), against: count(rows) + " rows", bytes: true}
+		return h.growth(c, w, 10*rows)
+	}
 }
 
 // clustersIn names the size of the mixed workload, whose clusters have ten rows on average.

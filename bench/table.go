@@ -20,46 +20,13 @@ type comparison struct {
 	bytes      bool   // the figures are bytes, not seconds
 }
 
-// target bounds a ratio. A bound of 0 only reports it.
-type target struct {
-	bound  float64
-	atMost bool
-}
+// ratio words the quotient of a comparison's figures.
+type ratio func(ours, peer float64) string
 
-// faster wants the peer's figure to be at least this many times ours.
-func faster(bound float64) target { return target{bound: bound} }
-
-// within wants our figure to be at most this many times the peer's.
-func within(bound float64) target { return target{bound: bound, atMost: true} }
+func asFast(ours, peer float64) string { return digits(peer/ours) + "× as fast" }
+func asMuch(ours, peer float64) string { return digits(ours/peer) + "× as much" }
 
 const none = "–"
-
-func (t target) String() string {
-	switch {
-	case t.bound == 0:
-		return none
-	case t.atMost:
-		return fmt.Sprint("≤ ", t.bound)
-	}
-	return fmt.Sprint("≥ ", t.bound)
-}
-
-func (t target) judge(c comparison) (ratio, result string) {
-	if c.ours == 0 || c.peer == 0 {
-		return none, "not measured"
-	}
-	ratio, met := digits(c.peer/c.ours)+"× as fast", c.peer >= t.bound*c.ours
-	if t.atMost {
-		ratio, met = digits(c.ours/c.peer)+"× as much", c.ours <= t.bound*c.peer
-	}
-	switch {
-	case t.bound == 0:
-		return ratio, none
-	case met:
-		return ratio, "met"
-	}
-	return ratio, "**missed**"
-}
 
 // digits keeps three significant digits, or all those before the point.
 func digits(x float64) string {
@@ -92,25 +59,31 @@ func (c comparison) figure(x float64) string {
 }
 
 func writeRow(w io.Writer, l line, c comparison, failure error) {
-	ratio, result := l.target.judge(c)
-	if failure != nil {
-		ratio, result = none, "**failed**"
+	var outcome string
+	switch {
+	case failure != nil:
+		outcome = "**failed**"
+	case c.ours == 0 || c.peer == 0:
+		outcome = "not measured"
+	default:
+		outcome = l.ratio(c.ours, c.peer)
 	}
-	fmt.Fprintf(w, "| `%s` %s | %s | %s (%s) | %s | %s | %s |\n", l.name, c.work, c.figure(c.ours), c.figure(c.peer), c.against, ratio, l.target, result)
+	fmt.Fprintf(w, "| `%s` %s | %s | %s (%s) | %s |\n", l.name, c.work, c.figure(c.ours), c.figure(c.peer), c.against, outcome)
 }
 
 func (h *harness) writeHeading(w io.Writer) {
 	machine := []string{processor(), fmt.Sprint(runtime.GOMAXPROCS(0), " cores"), kernel.Name() + " kernels", runtime.Version()}
-	for _, p := range []peer{h.torch, h.r, h.lme4} {
+	peers := []peer{h.torch, h.r}
+	for _, name := range rPackages {
+		peers = append(peers, h.packages[name])
+	}
+	for _, p := range peers {
 		if p.installed() {
 			machine = append(machine, p.version)
 		}
 	}
-	fmt.Fprintf(w, "%s.\nEach figure is the best of %d runs, or of as many as begin within %.0f s.\n", strings.Join(machine, ", "), h.runs, patience.Seconds())
-	if h.rows != fullRows {
-		fmt.Fprintf(w, "The targets are meant for -rows %d.\n", fullRows)
-	}
-	fmt.Fprintln(w, "\n| Work | Ours | Peer | Ratio | Target | Result |\n|---|--:|---|--:|--:|---|")
+	fmt.Fprintf(w, "%s.\nEach figure is the best of %d runs, or of as many as fit in %.0f s.\n", strings.Join(machine, ", "), h.runs, patience.Seconds())
+	fmt.Fprintln(w, "\n| Work | autoinfl | Against | Ratio |\n|---|--:|---|--:|")
 }
 
 func processor() string {

@@ -6,8 +6,9 @@ import (
 	"time"
 )
 
-// patience is how long one figure's runs may take before no more begin.
-const patience = 30 * time.Second
+// patience bounds the time of one figure's runs: none after the first begins if, at their mean pace, it
+// would end later. So a slow peer runs once.
+const patience = 10 * time.Second
 
 // sample is what one run gave, or the best of several.
 type sample struct {
@@ -22,9 +23,10 @@ type trial func() (sample, error)
 // turns, so that a busy spell of the machine falls on all of them.
 func (h *harness) best(trials ...trial) ([]sample, error) {
 	samples, spent := make([]sample, len(trials)), make([]time.Duration, len(trials))
+	finished := make([]bool, len(trials))
 	for run := range h.runs {
 		for k, t := range trials {
-			if spent[k] > patience {
+			if finished[k] {
 				continue
 			}
 			start := time.Now()
@@ -32,13 +34,19 @@ func (h *harness) best(trials ...trial) ([]sample, error) {
 			if err != nil {
 				return make([]sample, len(trials)), err
 			}
-			if spent[k] += time.Since(start); run > 0 {
+			spent[k] += time.Since(start)
+			finished[k] = outOfPatience(spent[k], run+1)
+			if run > 0 {
 				s.seconds, s.bytes = min(s.seconds, samples[k].seconds), min(s.bytes, samples[k].bytes)
 			}
 			samples[k] = s
 		}
 	}
 	return samples, nil
+}
+
+func outOfPatience(spent time.Duration, runs int) bool {
+	return spent+spent/time.Duration(runs) > patience
 }
 
 // race fills in a comparison of two trials' times, and checks their answers.
@@ -52,7 +60,8 @@ func (h *harness) race(c comparison, ours, theirs trial) (comparison, error) {
 
 // of returns the comparison with its figures taken from two samples.
 func (c comparison) of(ours, theirs sample) comparison {
-	if c.ours, c.peer = ours.seconds, theirs.seconds; c.bytes {
+	c.ours, c.peer = ours.seconds, theirs.seconds
+	if c.bytes {
 		c.ours, c.peer = ours.bytes, theirs.bytes
 	}
 	return c

@@ -29,28 +29,18 @@ func commandVersusTorch(w workload.Workload) func(*harness) (comparison, error) 
 	}
 }
 
-func mixedVersusLme4(h *harness) (comparison, error) {
-	rows := h.rows / 10
-	c := comparison{work: fmt.Sprintf("The command, with reading, %s rows", count(rows)), against: "lme4's fit alone"}
-	ours, err := h.command(workload.Mixed, rows)
-	theirs, theirErr := h.scriptOn(h.lme4, "fit.R", workload.Mixed, rows, logLik)
-	return c.of(ours, theirs), cmp.Or(err, theirErr, agree(ours, theirs))
+// commandVersusR runs a workload on a tenth of the rows, against its fit by an R package.
+func commandVersusR(w workload.Workload, pkg, against string, answers ...answer) func(*harness) (comparison, error) {
+	return func(h *harness) (comparison, error) {
+		rows := h.rows / 10
+		c := comparison{work: fmt.Sprintf("The command, with reading, %s rows", count(rows)), against: against}
+		ours, err := h.command(w, rows)
+		theirs, theirErr := h.scriptOn(h.packages[pkg], "fit.R", w, rows, answers...)
+		return c.of(ours, theirs), cmp.Or(err, theirErr, agree(ours, theirs))
+	}
 }
 
 const stacklossRows = 21
-
-func startVersusR(h *harness) (comparison, error) {
-	c := comparison{work: "The command, from start to exit", against: "R doing nothing"}
-	ours, err := h.command(workload.Stackloss, stacklossRows)
-	if err != nil || !h.r.installed() {
-		return c.of(ours, sample{}), err
-	}
-	theirs, err := h.best(func() (sample, error) {
-		s, _, err := h.launch(h.r.program, "--vanilla", "-e", "invisible()")
-		return s, err
-	})
-	return c.of(ours, theirs[0]), err
-}
 
 func factorVersusLm(h *harness) (comparison, error) {
 	w, rows := workload.Factor, h.rows/10

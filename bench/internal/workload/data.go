@@ -58,11 +58,13 @@ func mustTable(columns ...*table.Column) *table.Table {
 	return t
 }
 
+func (d *draft) binary(logit float64) float64 {
+	return distuv.Bernoulli{P: 1 / (1 + math.Exp(-logit)), Src: d.random}.Rand()
+}
+
 func logisticData(rows int) *table.Table {
 	d := newDraft(rows)
-	return d.finish(func(eta float64) float64 {
-		return distuv.Bernoulli{P: 1 / (1 + math.Exp(-eta)), Src: d.random}.Rand()
-	})
+	return d.finish(d.binary)
 }
 
 func studentData(rows int) *table.Table {

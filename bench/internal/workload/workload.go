@@ -25,7 +25,10 @@ func (w Workload) Analyze(ctx context.Context, data *table.Table, options ...aut
 	return autoinfl.Analyze(ctx, data, w.Model, w.Scheme, options...)
 }
 
-const linear = "y ~ x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9"
+const (
+	covariates = "x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9"
+	linear     = "y ~ " + covariates
+)
 
 // The workloads. All but Mixed perturb the case weights.
 var (
@@ -40,6 +43,19 @@ var (
 		Flags: []string{"--model", linear + " + (x1 | id)", "--scheme", "variance"},
 	}
 )
+
+// The workloads for the command only. They perturb the case weights.
+var (
+	Cox      = command("cox", survivalData, "Surv(time, status) ~ "+covariates, "--family", "cox")
+	Weibull  = command("weibull", survivalData, "Surv(time, status) ~ "+covariates, "--family", "weibull")
+	Inflated = command("inflated", inflatedData, linear, "--family", "poisson", "--zero", "~ x1")
+	GLMM     = command("glmm", glmmData, linear+" + (1 | id)", "--family", "binomial")
+	Crossed  = command("crossed", crossedData, linear+" + (1 | id) + (1 | item)")
+)
+
+func command(name string, data func(int) *table.Table, formula string, flags ...string) Workload {
+	return Workload{Name: name, Data: data, Flags: append([]string{"--model", formula}, flags...)}
+}
 
 func regression(name string, data func(int) *table.Table, formula string, family model.Family, flags ...string) Workload {
 	return Workload{
