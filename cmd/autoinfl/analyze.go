@@ -31,6 +31,12 @@ var writers = []named[func(io.Writer, report.Options, ...*autoinfl.Result) error
 // headlineRows is, for each format, the most rows for which the refits behind the headline are made unasked.
 var headlineRows = map[string]int{"table": 50_000, "json": 5000}
 
+// cheapToRefit reports whether they are. Each step of a refit costs rows × parameters².
+func cheapToRefit(format string, rows, parameters int) bool {
+	const mostWork = 5e8
+	return rows <= headlineRows[format] && float64(rows)*float64(parameters)*float64(parameters) <= mostWork
+}
+
 var plotFormats = []string{"svg", "png", "pdf"}
 
 func analyzeCommand(args []string) *cobra.Command {
@@ -135,7 +141,8 @@ func (f *analyzeFlags) run(command *cobra.Command, path string) error {
 		return explained(err)
 	}
 	options := []autoinfl.Option{autoinfl.Objective(objective)}
-	if f.html != "" || fitted.Summary().Rows <= headlineRows[f.format] {
+	summary := fitted.Summary()
+	if f.html != "" || cheapToRefit(f.format, summary.Rows, len(summary.Parameters)) {
 		options = append(options, autoinfl.Headline())
 	}
 	list, ofFlags := asked.Schemes, asked.Warnings

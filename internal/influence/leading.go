@@ -1,9 +1,6 @@
 package influence
 
-import (
-	"context"
-	"math"
-)
+import "context"
 
 // LeadingEigenvalue returns the largest |SI| in any direction.
 // Where a cheap upper bound on it is below bar, it returns that bound.
@@ -12,17 +9,5 @@ func LeadingEigenvalue(ctx context.Context, m *Metric, d *Derivatives, bar float
 	if d.Gradient != nil {
 		whitened = m.whiten(d.Gradient)
 	}
-	relative := m.relative(d.covariant(m, whitened))
-	var gram []float64
-	if relative.LowRank() && relative.Factor != nil {
-		gram = relative.Factor.Gram(nil)
-		if norm, err := relative.Norm(ctx, gram); err == nil && norm.Value < bar {
-			return norm.Value, nil
-		}
-	}
-	pairs, err := relative.Leading(ctx, gram, 1)
-	if err != nil || len(pairs.Values) == 0 {
-		return 0, err
-	}
-	return math.Abs(pairs.Values[0]), nil
+	return m.relative(d.covariant(m, whitened)).Largest(ctx, bar)
 }

@@ -72,9 +72,9 @@ func (d *Derivatives) covariant(m *Metric, whitened []float64) blocks.Symmetric 
 func Measure(ctx context.Context, m *Metric, d *Derivatives) (*Measures, error) {
 	p := d.Blocks.Size()
 	s := &Measures{Gradient: d.Gradient, Hessian: d.hessian(d.Blocks), metric: m, slope: kernel.Dot(d.Gradient, d.Gradient)}
-	gram := s.Hessian.NewGram()
-	s.C = s.Hessian.Diagonal(gram)
-	norm, err := s.Hessian.Norm(ctx, gram)
+	survey := s.Hessian.Survey()
+	s.C = survey.Axes
+	norm, err := survey.Norm(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -83,7 +83,7 @@ func Measure(ctx context.Context, m *Metric, d *Derivatives) (*Measures, error) 
 		return nil, errors.New("the derivatives of the objective are not finite")
 	}
 	if m.Geometry != nil && !m.Singular() {
-		if err := s.measureInvariant(ctx, d, gram); err != nil {
+		if err := s.measureInvariant(ctx, d, survey); err != nil {
 			return nil, err
 		}
 	}
@@ -107,7 +107,7 @@ func Measure(ctx context.Context, m *Metric, d *Derivatives) (*Measures, error) 
 }
 
 // measureInvariant sets FI, SI, SSI and the eigenpairs, while C is still the diagonal of H.
-func (s *Measures) measureInvariant(ctx context.Context, d *Derivatives, gram []float64) error {
+func (s *Measures) measureInvariant(ctx context.Context, d *Derivatives, survey blocks.Survey) error {
 	m, p := s.metric, len(s.C)
 	s.FI = make([]float64, p)
 	if s.FirstOrder {
@@ -117,13 +117,13 @@ func (s *Measures) measureInvariant(ctx context.Context, d *Derivatives, gram []
 	}
 	s.Covariant = d.covariant(m, s.whitened)
 	relative := m.relative(s.Covariant)
-	if m.uniform && !s.FirstOrder {
-		s.SI = scaled(s.C, 1/m.Diagonal[0])
+	if m.uniform && (!s.FirstOrder || relative.Factor == survey.Factor) {
+		survey = survey.Rescaled(relative, 1/m.Diagonal[0])
 	} else {
-		gram = relative.NewGram()
-		s.SI = relative.Diagonal(gram)
+		survey = relative.Survey()
 	}
-	norm, err := relative.Norm(ctx, gram)
+	s.SI = survey.Axes
+	norm, err := survey.Norm(ctx)
 	if err != nil {
 		return err
 	}
@@ -157,7 +157,7 @@ func (s *Measures) measureInvariant(ctx context.Context, d *Derivatives, gram []
 	if p > 20_000 && !relative.LowRank() {
 		count = 3 // each takes many passes over the rows
 	}
-	s.Eigen, err = relative.Leading(ctx, gram, count)
+	s.Eigen, err = survey.Leading(ctx, count)
 	return err
 }
 
@@ -181,10 +181,10 @@ func Statistic(m *Metric, d *Derivatives, firstOrder bool) []float64 {
 	}
 	var si []float64
 	if h := d.covariant(m, whitened); m.G.Scalar() {
-		si = h.Diagonal(nil)
+		si = h.Diagonal()
 		kernel.Div(si, si, m.Diagonal)
 	} else {
-		si = m.relative(h).Diagonal(nil)
+		si = m.relative(h).Diagonal()
 	}
 	kernel.Abs(si, si)
 	return si

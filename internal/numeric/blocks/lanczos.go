@@ -14,16 +14,13 @@ import (
 type lanczos struct {
 	matrix                  Symmetric
 	locked                  [][]float64
-	scale                   float64
 	previous, current, next []float64
 }
 
 type ritzPair struct {
 	value, residual float64
-	weights         []float64 // of the Lanczos vectors
+	weights         []float64 // of the vectors of the basis
 }
-
-const mostLanczosSteps = 3000
 
 // orthogonalize takes from v its parts along some orthonormal vectors.
 func orthogonalize(v []float64, basis [][]float64) {
@@ -53,11 +50,11 @@ func (l *lanczos) advance(last float64) (alpha, beta float64) {
 	return alpha, beta
 }
 
-// dominant returns the Ritz pair of largest size, once the other end of the spectrum cannot pass it.
-func (l *lanczos) dominant(ctx context.Context, start []float64, tolerance float64) (ritzPair, error) {
+// challenge looks for an eigenvalue whose size is above the bar. It returns the Ritz pair of largest size,
+// once that is well above the bar or neither end of the spectrum can reach it.
+func (l *lanczos) challenge(ctx context.Context, start []float64, bar, scale float64, mostSteps int) (ritzPair, error) {
+	const fewestSteps = 24 // before which a small residual may only mean that the start had little of the vector
 	var alphas, betas []float64
-	var ends [2]ritzPair
-	var settled [2]bool
 	l.begin(start)
 	for step, beta := 1, 0.0; ; step++ {
 		if err := ctx.Err(); err != nil {
@@ -66,45 +63,37 @@ func (l *lanczos) dominant(ctx context.Context, start []float64, tolerance float
 		var alpha float64
 		alpha, beta = l.advance(beta)
 		alphas, betas = append(alphas, alpha), append(betas, beta)
-		if step%(1+step/100) != 0 && beta > 0 && step < mostLanczosSteps {
+		last := step == mostSteps || !(beta > 1e-13*scale)
+		if step%(1+step/50) != 0 && !last {
 			continue
 		}
-		for end, sign := range [2]float64{1, -1} {
-			if !settled[end] {
-				ends[end] = extremePair(alphas, betas, sign)
-			}
+		lead, other := extremePair(alphas, betas, 1), extremePair(alphas, betas, -1)
+		if math.Abs(other.value) > math.Abs(lead.value) {
+			lead, other = other, lead
 		}
-		lead := 0
-		if math.Abs(ends[1].value) > math.Abs(ends[0].value) {
-			lead = 1
+		decided := func(end ritzPair) bool {
+			return end.residual <= 1e-8*scale || 10*end.residual < math.Abs(bar-math.Abs(end.value))
 		}
-		size, other := math.Abs(ends[lead].value), ends[1-lead]
-		for end := range ends {
-			settled[end] = !(ends[end].residual > tolerance*max(size, 1e-3*l.scale))
-		}
-		if settled[lead] && (settled[1-lead] || math.Abs(other.value)+10*other.residual < size) || step == mostLanczosSteps {
-			return ends[lead], nil
+		if last || decided(lead) && (math.Abs(lead.value) > bar || step >= fewestSteps && decided(other)) {
+			return lead, nil
 		}
 	}
 }
 
-// lock rebuilds a Ritz vector, and keeps later runs orthogonal to it.
-func (l *lanczos) lock(ctx context.Context, start []float64, ritz ritzPair) error {
+// rebuild returns a Ritz pair's vector.
+func (l *lanczos) rebuild(ctx context.Context, start []float64, ritz ritzPair) ([]float64, error) {
 	vector, beta := memory.Floats(len(start)), 0.0
 	l.begin(start)
 	for step, weight := range ritz.weights {
 		if err := ctx.Err(); err != nil {
-			return err
+			return nil, err
 		}
 		if step > 0 {
 			_, beta = l.advance(beta)
 		}
 		kernel.MulScalarAdd(vector, l.current, weight, vector)
 	}
-	orthogonalize(vector, l.locked)
-	kernel.MulScalar(vector, vector, 1/norm(vector))
-	l.locked = append(l.locked, vector)
-	return nil
+	return vector, nil
 }
 
 // extremePair returns the highest (sign 1) or lowest (sign −1) eigenpair of the tridiagonal matrix T.

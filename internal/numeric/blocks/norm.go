@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
@@ -18,25 +17,20 @@ type Norm struct {
 	Error float64 // the relative standard error of an estimate; 0 if the value is exact
 }
 
-// Norm returns the norm, given UᵀU. With m = B + UCUᵀ + K,
+// Norm returns the norm. With m = B + UCUᵀ + K,
 //
 //	tr(m²) = tr(B²) + tr((CUᵀU)²) + 2tr(CUᵀ(B + K)U) + 2tr(BK) + tr(K²),
 //
 // of which only the last term is ever estimated.
-func (m Symmetric) Norm(ctx context.Context, gram []float64) (Norm, error) {
-	square := kernel.Dot(m.Blocks.Data, m.Blocks.Data)
-	if m.Factor != nil {
-		k := m.Factor.Cols
-		product := make([]float64, k*k)
-		dense.Mul(product, m.Core, gram, k, k, k)
-		for i := range k {
-			for j := range k {
-				square += product[i*k+j] * product[j*k+i]
-			}
-		}
-		if !m.LowRank() {
-			square += 2 * kernel.Dot(m.Core, m.sandwich(m.Factor))
-		}
+func (s Survey) Norm(ctx context.Context) (Norm, error) {
+	m := s.Symmetric
+	square := kernel.Dot(m.Blocks.Data, m.Blocks.Data) + s.lowRankSquare
+	switch {
+	case m.Factor == nil || m.LowRank():
+	case m.Coupling == nil && m.Blocks.Scalar():
+		square += 2 * kernel.Dot(m.Blocks.Data, s.lowRankDiagonal)
+	default:
+		square += 2 * kernel.Dot(m.Core, m.sandwich(m.Factor))
 	}
 	if m.Coupling == nil {
 		return Norm{Value: math.Sqrt(max(square, 0))}, nil

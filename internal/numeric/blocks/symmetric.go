@@ -112,23 +112,14 @@ func (m Symmetric) Times(x []float64) []float64 {
 	return product
 }
 
-// Diagonal returns the diagonal. If gram is not nil, it is set to UᵀU in the same pass.
-func (m Symmetric) Diagonal(gram []float64) []float64 {
+// Diagonal returns the diagonal.
+func (m Symmetric) Diagonal() []float64 {
 	diagonal := memory.Floats(m.Blocks.Size())
 	if m.Factor != nil {
-		m.Factor.Quad(diagonal, m.Core, gram)
+		m.Factor.Quad(diagonal, m.Core, nil)
 	}
-	if m.Blocks.Data != nil {
-		kernel.Add(diagonal, diagonal, m.Blocks.Diagonal())
-	}
-	if m.Coupling != nil {
-		kernel.Add(diagonal, diagonal, m.Coupling.Diagonal())
-	}
-	return diagonal
+	return m.completeDiagonal(diagonal)
 }
-
-// NewGram returns room for UᵀU.
-func (m Symmetric) NewGram() []float64 { return make([]float64, len(m.Core)) }
 
 // Scaled returns cm, for c > 0.
 func (m Symmetric) Scaled(c float64) Symmetric {

@@ -75,9 +75,9 @@ func assertMatrix(t *testing.T, want *mat.Dense, m Symmetric) {
 	t.Helper()
 	p, size := m.Blocks.Size(), mat.Norm(want, 2)
 	assert.InDeltaSlice(t, want.RawMatrix().Data, written(m).RawMatrix().Data, 1e-10*size)
-	gram := m.NewGram()
-	assert.InDeltaSlice(t, stored{want}.Diagonal(), m.Diagonal(gram), 1e-10*size)
-	norm, err := m.Norm(t.Context(), gram)
+	survey := m.Survey()
+	assert.InDeltaSlice(t, stored{want}.Diagonal(), survey.Axes, 1e-10*size)
+	norm, err := survey.Norm(t.Context())
 	require.NoError(t, err)
 	assert.InEpsilon(t, size, norm.Value, 1e-9)
 	assert.Zero(t, norm.Error)
@@ -85,7 +85,7 @@ func assertMatrix(t *testing.T, want *mat.Dense, m Symmetric) {
 	var eigen mat.EigenSym
 	require.True(t, eigen.Factorize(mat.NewSymDense(p, want.RawMatrix().Data), false))
 	values := slices.SortedFunc(slices.Values(eigen.Values(nil)), func(a, b float64) int { return cmp.Compare(math.Abs(b), math.Abs(a)) })
-	pairs, err := m.Leading(t.Context(), gram, 2)
+	pairs, err := survey.Leading(t.Context(), 2)
 	require.NoError(t, err)
 	assert.InEpsilonSlice(t, values[:2], pairs.Values, 1e-7)
 	assert.InEpsilon(t, values[0], dense.Dot(pairs.Vector, m.Times(pairs.Vector)), 1e-8)
@@ -176,7 +176,7 @@ func TestAnEstimatedNormIsWithinItsStandardError(t *testing.T) {
 		for i, entry := range (brownian{p, 0}).Diagonal() {
 			square += (entry+floor)*(entry+floor) + 2*float64(p-1-i)*entry*entry
 		}
-		got, err := Symmetric{Blocks: Tensor{Layout: Even(p, 1, 0), Rank: 2}, Coupling: brownian{p, floor}}.Norm(t.Context(), nil)
+		got, err := Symmetric{Blocks: Tensor{Layout: Even(p, 1, 0), Rank: 2}, Coupling: brownian{p, floor}}.Survey().Norm(t.Context())
 		require.NoError(t, err)
 		assert.Positive(t, got.Error)
 		assert.Less(t, got.Error, most)

@@ -18,6 +18,8 @@ func Mul(c, a, b []float64, m, k, n int) {
 		multiply(c, a, b, m, k, n, [4]int{k, 1, 1, n})
 	case n == 1:
 		MulT(c, a, b, m, k, 1)
+	case min(m, k, n) >= tiledOrder:
+		tiledMulT(c, a, transposed(b, k, n), m, k, n)
 	default:
 		combineRows(c, a, b, m, k, n)
 	}
@@ -27,6 +29,10 @@ func Mul(c, a, b []float64, m, k, n int) {
 func MulT(c, a, b []float64, m, k, n int) {
 	if m*k*n <= fewProducts {
 		multiply(c, a, b, m, k, n, [4]int{k, 1, k, 1})
+		return
+	}
+	if min(m, k, n) >= tiledOrder {
+		tiledMulT(c, a, b, m, k, n)
 		return
 	}
 	clear(c[:m*n])
@@ -40,13 +46,20 @@ func TMul(c, a, b []float64, m, k, n int) {
 		multiply(c, a, b, m, k, n, [4]int{1, m, 1, n})
 		return
 	}
-	turned := make([]float64, m*k)
-	for j, row := range rowsOf(a, k, m) {
-		for i, value := range row {
-			turned[i*k+j] = value
+	Mul(c, transposed(a, k, m), b, m, k, n)
+}
+
+// transposed returns the transpose of the m×n matrix a.
+func transposed(a []float64, m, n int) []float64 {
+	turned := make([]float64, m*n)
+	for lo := 0; lo < n; lo += panel {
+		for i := range m {
+			for j := lo; j < min(lo+panel, n); j++ {
+				turned[j*m+i] = a[i*n+j]
+			}
 		}
 	}
-	Mul(c, turned, b, m, k, n)
+	return turned
 }
 
 // multiply takes the strides between a's rows and along them, and between b's columns and along them.

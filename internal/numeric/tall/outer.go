@@ -34,9 +34,9 @@ func (o *Outer) Add(sum []float64, a, b *View, weight []float64) {
 		left = o.weighted
 	}
 	if a == b {
-		kernel.Gram(o.block, len(b.dense), left, b.dense, n)
+		gramInPanels(o.block, left, b.dense, n)
 	} else {
-		kernel.Cross(o.block, len(b.dense), left, b.dense, n)
+		crossInPanels(o.block, left, b.dense, n)
 		indexedByDense(sum, b, a, weight)
 	}
 	indexedByDense(sum, a, b, weight)

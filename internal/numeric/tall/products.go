@@ -16,6 +16,7 @@ const Grain = 16 * tape.Batch
 type workspace struct {
 	a, b  View
 	outer Outer
+	wide  wideBatch
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
@@ -85,7 +86,11 @@ func (m *Matrix) Quad(dst, core, gram []float64) {
 	clear(gram)
 	m.sum(gram, func(sum []float64, w *workspace) {
 		v := &w.a
-		kernel.QuadForm(dst[v.lo:v.hi], v.dense, packed)
+		if k <= panel {
+			kernel.QuadForm(dst[v.lo:v.hi], v.dense, packed)
+		} else {
+			w.wide.quadForm(dst[v.lo:v.hi], v.dense, packed)
+		}
 		v.addIndexedQuad(dst[v.lo:v.hi], core)
 		if gram != nil {
 			w.outer.Add(sum, v, v, nil)
