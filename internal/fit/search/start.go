@@ -220,8 +220,7 @@ func (f *Fitter) refuseExactFit(ctx context.Context, y [][]float64) error {
 // regression fails, the fit itself will say why.
 func (f *Fitter) fitsExactly(ctx context.Context, y []float64, thin int) bool {
 	f.resetStart()
-	// The second step removes the rounding error of the first.
-	if cmp.Or(f.link(ctx, y, thin, false), f.leastSquares(ctx, thin), f.leastSquares(ctx, thin), f.residualSpread(ctx, thin)) != nil {
+	if cmp.Or(f.link(ctx, y, thin, false), f.leastSquares(ctx, thin), f.residualSpread(ctx, thin)) != nil {
 		return false
 	}
 	z := f.working[0]
@@ -229,5 +228,12 @@ func (f *Fitter) fitsExactly(ctx context.Context, y []float64, thin int) bool {
 		z = z[:tape.Batch]
 	}
 	lowest, highest := kernel.MinMax(z)
+	if math.Sqrt(f.spread) > 1e-2*(highest-lowest)+1e-6*max(-lowest, highest) {
+		return false // far more than one step's rounding error
+	}
+	// The second step removes the rounding error of the first.
+	if cmp.Or(f.leastSquares(ctx, thin), f.residualSpread(ctx, thin)) != nil {
+		return false
+	}
 	return math.Sqrt(f.spread) <= max(1e-14*max(-lowest, highest), 1e-11*(highest-lowest))
 }

@@ -71,6 +71,9 @@ func Mirror(a []float64, n int) {
 // Cholesky overwrites the symmetric n×n matrix a with the lower triangular L of a = LLᵀ. It reads the
 // lower triangle, and reports whether a is positive definite.
 func Cholesky(a []float64, n int) bool {
+	if n >= tiledOrder {
+		return tiledCholesky(a, n)
+	}
 	for i := range n {
 		row := a[i*n : (i+1)*n]
 		for j := range min(i, small) {
@@ -95,6 +98,12 @@ func Cholesky(a []float64, n int) bool {
 // over each row i that depends on those before it: one whose pivot is not above floor[i]. It leaves
 // the Schur complement in the lower triangle of the other rows, and appends the rows passed over.
 func Eliminate(a []float64, n, count int, floor []float64, dependent []int) []int {
+	if count == n && n >= tiledOrder {
+		for top := 0; top < n; top += bandHeight {
+			dependent = eliminateBand(a, n, top, floor, dependent)
+		}
+		return dependent
+	}
 	for i := range n {
 		row := a[i*n : (i+1)*n]
 		for j := 0; j <= i; j++ {
@@ -155,13 +164,21 @@ func InvertLower(l []float64, n int) {
 	}
 }
 
-// invertLarge makes each row of the inverse from those above it.
+// invertLarge makes each row of the inverse from those above it, a panel of columns at a time.
 func invertLarge(l []float64, n int) {
-	rows, weights := rowsOf(l, n, n), make([]float64, n)
-	for i, row := range rows {
-		row[i] = 1 / row[i]
-		kernel.MulScalar(weights[:i], row, -row[i])
-		kernel.Combine(row[:i], 0, rows[:i], weights)
-		clear(row[i+1:])
+	weights := make([]float64, n)
+	for lo := 0; lo < n; lo += panel {
+		hi := min(lo+panel, n)
+		above := make([][]float64, 0, n-lo)
+		for i := lo; i < n; i++ {
+			row, pivot := l[i*n+lo:(i+1)*n], 1/l[i*n+i]
+			kernel.MulScalar(weights[:i-lo], row, -pivot)
+			kernel.Combine(row[:min(i, hi)-lo], 0, above, weights)
+			if i < hi {
+				row[i-lo] = pivot
+				clear(row[i-lo+1:])
+			}
+			above = append(above, row)
+		}
 	}
 }

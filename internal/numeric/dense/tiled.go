@@ -1,6 +1,8 @@
 package dense
 
 import (
+	"math"
+
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/internal/numeric/parallel"
 )
@@ -53,4 +55,52 @@ func tiledMulT(c, a, b []float64, m, k, n int) {
 			}
 		}
 	})
+}
+
+// bandHeight is how many rows of a large Cholesky factor are made together.
+const bandHeight = 24
+
+// eliminateBand is [Eliminate] for the band of rows from top on, once those above are done. Most of its
+// work is a product of matrices.
+func eliminateBand(a []float64, n, top int, floor []float64, dependent []int) []int {
+	rows := rowsOf(a, min(top+bandHeight, n), n)
+	var products [bandHeight * bandHeight]float64
+	for lo := 0; lo <= top; lo += bandHeight {
+		hi := min(lo+bandHeight, n)
+		clear(products[:])
+		kernel.Cross(products[:], bandHeight, rows[top:], rows[lo:hi], lo)
+		for j := lo; j < hi; j++ {
+			for i := max(top, j); i < len(rows); i++ {
+				rest := rows[i][j] - products[(i-top)*bandHeight+j-lo] - Dot(rows[i][lo:j], rows[j][lo:])
+				switch {
+				case i > j && rows[j][j] == 0:
+					rows[i][j] = 0
+				case i > j:
+					rows[i][j] = rest / rows[j][j]
+				case rest > floor[i]:
+					rows[i][i] = math.Sqrt(rest)
+				default:
+					rows[i][i], dependent = 0, append(dependent, i)
+				}
+			}
+		}
+	}
+	return dependent
+}
+
+// tiledCholesky is [Cholesky] for large matrices.
+func tiledCholesky(a []float64, n int) bool {
+	floor := make([]float64, n)
+	for top := 0; top < n; top += bandHeight {
+		if eliminateBand(a, n, top, floor, nil) != nil {
+			return false
+		}
+	}
+	for i := range n {
+		if !Finite(a[i*n+i]) {
+			return false
+		}
+		clear(a[i*n+i+1 : (i+1)*n])
+	}
+	return true
 }
