@@ -154,7 +154,8 @@ func (s *Measures) measureInvariant(ctx context.Context, d *Derivatives, survey 
 	}
 	s.SSI = scaled(s.SI, inverse(s.covariantNorm))
 	count := 6
-	if p > 20_000 && !relative.LowRank() {
+	large := p > 20_000 || relative.Factor != nil && p*len(relative.Factor.Dense) > 2_000_000
+	if large && !relative.LowRank() {
 		count = 3 // each takes many passes over the rows
 	}
 	s.Eigen, err = survey.Leading(ctx, count)

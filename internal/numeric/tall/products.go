@@ -41,11 +41,18 @@ func (m *Matrix) batches(do func(*View)) {
 
 // Mul sets dst to mx.
 func (m *Matrix) Mul(dst, x []float64) {
+	if s, ok := m.streamed(); ok {
+		s.mul(dst, x)
+		return
+	}
 	m.batches(func(v *View) { v.Mul(dst[v.lo:], x) })
 }
 
 // TMul returns mᵀx.
 func (m *Matrix) TMul(x []float64) []float64 {
+	if s, ok := m.streamed(); ok {
+		return s.tMul(x)
+	}
 	total := make([]float64, m.Cols)
 	m.sum(total, func(sum []float64, w *workspace) { w.a.AddRows(sum, x[w.a.lo:]) })
 	return total

@@ -37,3 +37,32 @@ func TestProductsOfMoreColumnsThanAPanel(t *testing.T) {
 		assert.InDelta(t, mat.Dot(half.RowView(i), x.RowView(i)), got, 1e-8)
 	}
 }
+
+func TestVectorProductsOfManyColumnsThatShareValues(t *testing.T) {
+	const rows = Grain + 50
+	random := rand.New(rand.NewPCG(3, 4))
+	draw := func(n int) []float64 {
+		v := make([]float64, n)
+		for i := range v {
+			v[i] = random.NormFloat64()
+		}
+		return v
+	}
+	design := &Matrix{Rows: rows, Cols: panel, Dense: []Column{{Scale: 2}}, Indexed: []Indexed{{At: make([]int32, rows), Offset: 3}}}
+	for j := 1; j < panel; j++ {
+		design.Dense = append(design.Dense, Column{At: j, Scale: float64(j), Values: draw(rows)})
+	}
+	m := Join(design, design.ScaleRows(draw(rows)))
+	x, y, got := draw(m.Cols), draw(rows), draw(rows)
+	want, wantTurned, column := make([]float64, rows), make([]float64, m.Cols), make([]float64, rows)
+	for j := range x {
+		m.Column(column, j)
+		for i, value := range column {
+			want[i] += value * x[j]
+			wantTurned[j] += value * y[i]
+		}
+	}
+	m.Mul(got, x)
+	assert.InDeltaSlice(t, want, got, 1e-9)
+	assert.InDeltaSlice(t, wantTurned, m.TMul(y), 1e-8)
+}
