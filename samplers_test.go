@@ -83,7 +83,7 @@ func TestEverySamplerFollowsItsDensity(t *testing.T) {
 			}
 			statistic := 0.0
 			for k, p := range mass {
-				statistic += math.Pow(counts[k]-draws*p, 2) / (draws * p)
+				statistic += (counts[k] - draws*p) * (counts[k] - draws*p) / (draws * p)
 			}
 			require.Greater(t, len(ends), 1, f.Name)
 			assert.Greater(t, distuv.ChiSquared{K: float64(len(ends) - 1)}.Survival(math.Abs(statistic)), 1e-5, "%s at %v", f.Name, point)

@@ -54,6 +54,12 @@ func TestThreadCountChangesNoBit(t *testing.T) {
 		{"rows of clusters", medium, mixed, schemes.Response(), autoinfl.RandomDesign(false)},
 		{"calibrated rows", small, logistic, schemes.CaseWeight(), autoinfl.Calibrate(99, 7)},
 		{"calibrated clusters", small, mixed, schemes.Variance(), autoinfl.Calibrate(59, 7)},
+		{"calibrated integrals", small, model.Regression{Formula: "hit ~ x + (1 | g)", Family: model.Binomial()}, schemes.CaseWeight(), autoinfl.Calibrate(19, 7)},
+		{"calibrated censoring", small, model.Regression{Formula: "Surv(exp(y), x < 1) ~ x", Family: model.Weibull()}, schemes.Variance(), autoinfl.Calibrate(19, 7)},
+		{"calibrated risk sets", small, model.Regression{Formula: "Surv(y, x < 1) ~ x", Family: model.Cox()}, schemes.CaseWeight(), autoinfl.Calibrate(19, 7)},
+		{"calibrated crossed effects", small, model.Regression{Formula: "y ~ x + (1 | g) + (1 | hit)"}, schemes.CaseWeight(), autoinfl.Calibrate(19, 7)},
+		{"groups of risk sets", medium, model.Regression{Formula: "Surv(y, x < 1) ~ x", Family: model.Cox()}, schemes.Predictor(), autoinfl.Unit("g")},
+		{"extra zeros", medium, model.Regression{Formula: "I(hit*(1 + 3*(y > 1) + 3*(y > 2))) ~ x", Family: model.Poisson(), Zero: "~ 1"}, schemes.CaseWeight(), autoinfl.Headline()},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			// JSON holds every number exactly.

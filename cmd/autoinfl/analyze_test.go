@@ -47,7 +47,7 @@ func contents(t *testing.T, path string) string {
 
 func TestTableReadsInFourSteps(t *testing.T) {
 	o := execute(t, stackloss()...)
-	assert.Regexp(t, `(?s)^1\. Fit.*2\. Perturbation: case-weight.*appropriate.*3\. Influence.*top 10 of 21.*4\. Stand-outs\s+Row 21 stands out`, o.stdout)
+	assert.Regexp(t, `(?s)^Finding\s+Row 21 moves.*1\. Fit.*2\. Perturbation: case-weight.*appropriate.*3\. Influence.*top 10 of 21.*4\. Stand-outs\s+Row 21 stands out`, o.stdout)
 	assert.Empty(t, o.stderr)
 }
 

@@ -40,7 +40,7 @@ func abandonable[T any](ctx context.Context, work func() (*T, error)) (*T, error
 	case <-ctx.Done():
 	}
 	select {
-	case <-done:
+	case <-done: //nolint:errcheck // the context's error is the one to report
 	case <-time.After(grace):
 	}
 	return nil, ctx.Err()

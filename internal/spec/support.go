@@ -13,7 +13,8 @@ import (
 
 // CheckSupport returns an error that names the first row outside a response's support.
 func (s *Spec) CheckSupport(part model.Response, y []float64) error {
-	row, rule := -1, ""
+	var row int
+	var rule string
 	switch part.Support {
 	case model.Real:
 		row, rule = predictor.FirstNotFinite(y), "finite"

@@ -58,7 +58,7 @@ func TestTruthValuesHaveOneSpelling(t *testing.T) {
 		{cells: "F|F", want: "<F>|<F>"},
 		{cells: "t|f", want: "<t>|<f>"},
 	})
-	always := mustColumn(t, mustRead(t, withColumn("true|true", ","), load.Options{}), "x")
+	always := mustColumn(t, mustRead(t, withColumn("true|true", ",")), "x")
 	assert.Equal(t, []float64{1, 1}, always.Values())
 }
 

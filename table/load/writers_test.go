@@ -20,9 +20,9 @@ func written(t *testing.T, name string) string {
 	return string(content)
 }
 
-func mustRead(t *testing.T, file string, o load.Options) *table.Table {
+func mustRead(t *testing.T, file string) *table.Table {
 	t.Helper()
-	data, err := read(t, file, o)
+	data, err := read(t, file, load.Options{})
 	require.NoError(t, err)
 	return data
 }
@@ -51,7 +51,7 @@ func TestParquetOfOtherWriters(t *testing.T) {
 		"dose":     func(i int64) string { return []string{"<high>", "<low>", "<mid>"}[i%3] },
 	}
 	for file, names := range map[string]string{"duckdb.parquet": "wide unsigned text truth", "arrow.parquet": "half split text truth dose"} {
-		data := mustRead(t, written(t, file), load.Options{})
+		data := mustRead(t, written(t, file))
 		for name := range strings.FieldsSeq(names) {
 			var cells []string
 			for i := range int64(300) {
@@ -63,7 +63,7 @@ func TestParquetOfOtherWriters(t *testing.T) {
 }
 
 func TestAFactorSavedInAnotherOrderWarns(t *testing.T) {
-	data := mustRead(t, written(t, "arrow.parquet"), load.Options{})
+	data := mustRead(t, written(t, "arrow.parquet"))
 	warnings := mustColumn(t, data, "dose").Warnings()
 	require.Len(t, warnings, 1)
 	assert.Contains(t, warnings[0].Message, `--levels "dose=low,mid,high"`)
@@ -92,7 +92,7 @@ func TestDamagedPagesAreCaughtByChecks(t *testing.T) {
 
 func TestWorkbooksOfOtherWriters(t *testing.T) {
 	for _, name := range []string{"xlsxwriter.xlsx", "openpyxl.xlsx"} {
-		data := mustRead(t, written(t, name), load.Options{})
+		data := mustRead(t, written(t, name))
 		assert.Equal(t, "1|2|3|4", cellsOf(mustColumn(t, data, "x")), name)
 		day := mustColumn(t, data, "day")
 		assert.Equal(t, "-43829|-25574|-25509|-25508", cellsOf(day), name) // as.numeric(as.Date(…)) in R

@@ -142,7 +142,8 @@ func (f *Fitter) highest(ctx context.Context, y [][]float64, first *fit.Estimate
 	if failed != nil && !stopped {
 		return nil, failed
 	}
-	origin, bar := f.start, math.Inf(-1)
+	var origin []float64
+	bar := math.Inf(-1)
 	var found []*fit.Estimate
 	if first != nil {
 		first = new(*first) // it keeps the solver's space

@@ -73,7 +73,7 @@ func TestMomentsAreTheClosedForms(t *testing.T) {
 		{"binomial", binomialLog, model.Count, expr.Var("n"), 1, 1, binomial},
 		{"binomial with two axes", binomialLog + " + w*(z - 1)*y + z", model.Count, expr.Var("n"), 2, 1, func(i int) (float64, float64) {
 			g, skew := binomial(i)
-			return g * s["z"][i] * s["z"][i], skew * math.Pow(s["z"][i], 3)
+			return g * s["z"][i] * s["z"][i], skew * s["z"][i] * s["z"][i] * s["z"][i]
 		}},
 	} {
 		t.Run(c.name, func(t *testing.T) {

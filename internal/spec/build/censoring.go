@@ -16,13 +16,13 @@ import (
 )
 
 // censored adds the response of Surv(), with its status and any upper end and entry.
-func (b *builder) censored(s formula.Surv, support model.Support) (expr.Expr, error) {
+func (b *builder) censored(s formula.Surv, support model.Support) error {
 	if support == model.Count || support == model.Binary {
-		return expr.Expr{}, errors.New("Surv() needs a continuous response, such as the family weibull, gaussian or cox")
+		return errors.New("Surv() needs a continuous response, such as the family weibull, gaussian or cox")
 	}
 	time, err := b.values(s.Time)
 	if err != nil {
-		return expr.Expr{}, err
+		return err
 	}
 	var status, upper []float64
 	if s.Kind == formula.Interval || s.Kind == formula.Interval2 {
@@ -31,9 +31,9 @@ func (b *builder) censored(s formula.Surv, support model.Support) (expr.Expr, er
 		status, err = b.events(s)
 	}
 	if err != nil {
-		return expr.Expr{}, err
+		return err
 	}
-	y := b.addResponse(s.Time, support, time)
+	b.addResponse(s.Time, support, time)
 	b.Response.Y = append(b.Response.Y, status)
 	o := spec.Observation{Rule: spec.Censored, Statuses: []float64{spec.Exact}}
 	between := slices.Contains(status, spec.Between)
@@ -52,7 +52,7 @@ func (b *builder) censored(s formula.Surv, support model.Support) (expr.Expr, er
 	if s.Kind == formula.Counting {
 		err = b.entry(s.Entry, time, support)
 	}
-	return y, err
+	return err
 }
 
 // events returns the status from a code of 0 and 1, of 1 and 2, or a condition.

@@ -157,9 +157,9 @@ func (b *builder) typedResponses(d typed) (err error) {
 	b.Design = predictor.New(b.Frame, 0)
 	for _, r := range d.Responses {
 		if d.surv == nil {
-			_, err = b.plainResponse(formula.Variable{Name: r.Name, Expr: expr.Var(r.Name)}, nil, r.Support)
+			err = b.plainResponse(formula.Variable{Name: r.Name, Expr: expr.Var(r.Name)}, nil, r.Support)
 		} else if err = d.surv.CodeResponse(b.Frame); err == nil {
-			_, err = b.censored(d.surv.Surv, r.Support)
+			err = b.censored(d.surv.Surv, r.Support)
 		}
 		if err != nil {
 			return err

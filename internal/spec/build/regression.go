@@ -198,14 +198,14 @@ func (b *builder) formulaResponse(d regression) (err error) {
 	b.Design = predictor.New(b.Frame, 0)
 	switch {
 	case f.Surv.Kind != formula.Uncensored:
-		_, err = b.censored(f.Surv, support)
+		err = b.censored(f.Surv, support)
 	case d.Family.Categories.LogChances != nil:
 		err = b.categories(f)
 	case successes.Defined() && slices.Max(b.Frame.Made(b.Response.Trials)) > 1:
 		b.addResponse(f.Response, model.Count, b.Frame.Made(successes))
 	default:
 		b.Response.Trials = expr.Expr{}
-		_, err = b.plainResponse(f.Response, f.Levels, support)
+		err = b.plainResponse(f.Response, f.Levels, support)
 	}
 	if err == nil && d.Seen != "" {
 		err = b.addIndicator(f.Response.Name)

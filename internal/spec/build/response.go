@@ -20,15 +20,14 @@ import (
 	"github.com/autoinfl/autoinfl/model"
 )
 
-// addResponse appends one part of the response, and returns its variable.
-func (b *builder) addResponse(v formula.Variable, support model.Support, values []float64) expr.Expr {
+// addResponse appends one part of the response.
+func (b *builder) addResponse(v formula.Variable, support model.Support, values []float64) {
 	r := &b.Response
 	y := expr.Var(predictor.Response(len(r.Parts)))
 	if name := v.Expr.Name(); name != "" {
 		b.Names[name] = y
 	}
 	r.Y, r.Parts = append(r.Y, values), append(r.Parts, model.Response{Name: v.Name, Support: support})
-	return y
 }
 
 // values returns a function of numeric columns in each row. It is NaN only where one of them is missing.
@@ -94,25 +93,27 @@ func ranks(values []float64) (places, distinct []float64) {
 }
 
 // plainResponse adds a response of numbers or, if it is binary, of a factor with two levels.
-func (b *builder) plainResponse(v formula.Variable, levels []string, support model.Support) (expr.Expr, error) {
+func (b *builder) plainResponse(v formula.Variable, levels []string, support model.Support) error {
 	if support != model.Binary {
 		if levels != nil {
-			return expr.Expr{}, fmt.Errorf("the response %s is a factor; use the family binomial, ordinal or multinomial", v.Name)
+			return fmt.Errorf("the response %s is a factor; use the family binomial, ordinal or multinomial", v.Name)
 		}
 		values, err := b.values(v)
-		return b.addResponse(v, support, values), err
+		b.addResponse(v, support, values)
+		return err
 	}
 	codes, used, err := b.factor(v, levels)
 	if used != nil && len(used) != 2 {
 		for k, label := range used {
 			used[k] = strconv.Quote(label)
 		}
-		return expr.Expr{}, fmt.Errorf("a binary response needs two levels, but column %q has %d: %s", v.Name, len(used), suggest.Few(used))
+		return fmt.Errorf("a binary response needs two levels, but column %q has %d: %s", v.Name, len(used), suggest.Few(used))
 	}
 	if used != nil {
 		b.Response.Success[v.Name] = used[1]
 	}
-	return b.addResponse(v, support, codes), err
+	b.addResponse(v, support, codes)
+	return err
 }
 
 // categories adds a categorical response. Numbers are categories in rising order.
@@ -130,7 +131,7 @@ func (b *builder) categories(f *formula.Formula) error {
 		}
 	}
 	listed := f.Levels
-	if slices.ContainsFunc(b.Options.Levels, func(l Levels) bool { return l.Column == v.Expr.Name() }) {
+	if slices.ContainsFunc(b.Levels, func(l Levels) bool { return l.Column == v.Expr.Name() }) {
 		_, listed, _ = b.Frame.Whole(v.Expr.Name()) // it has just been read
 	}
 	for _, level := range listed {

@@ -84,6 +84,7 @@ func TestPairsOfPartsConform(t *testing.T) {
 				continue // such a mean has no terms to add to
 			}
 			t.Run(name+" "+part.name, func(t *testing.T) {
+				t.Parallel()
 				description, o, p := laws[name], build.Options{}, perturb.Options{Design: perturb.FixedDesign}
 				part.apply(&description, &o, &p)
 				var m *assemble.Model

@@ -12,7 +12,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
 )
 
-// EachRow, as the unit, gives each row its own ω, unless a column has this name.
+// EachRow is the unit that gives each row its own ω, unless a column has this name.
 const EachRow = "row"
 
 // Labels names components or units.
