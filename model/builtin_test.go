@@ -69,8 +69,8 @@ func cells(t *testing.T, f model.Family, at map[string]float64) (all []cell) {
 // Each family passes this by being listed.
 func TestEveryFamilyIsOneLaw(t *testing.T) {
 	for _, f := range append(fixture.Families(), model.StudentT(5)) {
-		if !f.LogPDF.Defined() {
-			continue // it is no law of one number
+		if !f.LogPDF.Defined() || f.Ties != "" {
+			continue // it is no law of one number, or has no tails because its criterion is a partial likelihood
 		}
 		t.Run(f.Name, func(t *testing.T) {
 			at := map[string]float64{"mu": 0.4, "phi": 0.3, "trials": 1}

@@ -1,10 +1,6 @@
 package model
 
-import (
-	"math/rand/v2"
-
-	"github.com/autoinfl/autoinfl/expr"
-)
+import "github.com/autoinfl/autoinfl/expr"
 
 // Ties is a rule for deaths at the same time in a partial likelihood.
 type Ties string
@@ -23,6 +19,5 @@ const (
 // time on the scale of the cumulative baseline hazard.
 func Cox() Family {
 	return Family{Name: "cox", Support: Positive, Link: Log(), Ties: Efron,
-		LogPDF: expr.MustParse("log(mu) - y*mu"), Mean: expr.MustParse("1/mu"),
-		Draw: func(random *rand.Rand, mu, _ float64) float64 { return random.ExpFloat64() / mu }}
+		LogPDF: expr.MustParse("log(mu) - y*mu"), Mean: expr.MustParse("1/mu")}
 }
