@@ -50,8 +50,8 @@ func (s Survey) Norm(ctx context.Context) (Norm, error) {
 
 // The size of an estimate of tr(K²), and the most entries to compute for the exact value.
 const (
-	deflated, krylovWidth, probes = 60, 6, 60
-	affordable                    = 10_000_000
+	deflated, krylovWidth, probes  = 60, 6, 60
+	affordable, affordableIfCostly = 10_000_000, 400_000
 )
 
 // squaredNorm returns tr(K²) and its standard error.
@@ -65,7 +65,11 @@ func squaredNorm(ctx context.Context, k Operator, p int) (square, standardError 
 			return square, 0, nil
 		}
 	}
-	if p > 2*(deflated+probes) && p*c.v.Rows > affordable {
+	most := affordable
+	if _, costly := c.inner.(Costly); costly {
+		most = affordableIfCostly
+	}
+	if p > 2*(deflated+probes) && p*c.v.Rows > most {
 		return estimateSquaredNorm(ctx, k, p)
 	}
 	axis, column := make([]float64, p), make([]float64, p)
