@@ -16,7 +16,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/spec"
 	"github.com/autoinfl/autoinfl/internal/spec/assemble"
 	"github.com/autoinfl/autoinfl/internal/spec/perturb"
-	"github.com/autoinfl/autoinfl/internal/symbolic/diff"
+	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
 	"github.com/autoinfl/autoinfl/schemes"
 )
 
@@ -49,9 +49,9 @@ func (f *Fitter) unimodal(y [][]float64, theta []float64) bool {
 // concave reports whether the log-density is concave in η at some responses, over a range of η and beyond.
 // The likelihood has one maximum then, as a generalised linear model has.
 func (f *Fitter) concave(responses []float64, from, to float64, theta []float64) bool {
-	var d diff.Differ
 	eta := spec.Slot(cmp.Or(f.Law.Main, spec.Mean)).Name()
-	curvature, at := d.By(f.Law.LogPDF, eta, eta), map[string]float64{}
+	curvature, at := f.Curvature(eta), map[string]float64{}
+	constant := !graph.Uses([]string{eta, predictor.Response(0)}, curvature)
 	for _, name := range f.Law.LogPDF.Vars() {
 		at[name] = 1 // trials, and the other levels' predictors
 		if j, ok := predictor.ThetaIndex(name); ok {
@@ -64,9 +64,12 @@ func (f *Fitter) concave(responses []float64, from, to float64, theta []float64)
 	for _, response := range responses {
 		for step := -8.0; step <= 16; step++ {
 			at[predictor.Response(0)], at[eta] = response, from+step*(to-from)/8
-			value, _ := curvature.Eval(at)
-			if log, _ := f.Law.LogPDF.Eval(at); value > 1e-12 && !math.IsNaN(log) {
-				return false
+			if value, _ := curvature.Eval(at); value > 1e-12 {
+				if log, _ := f.Law.LogPDF.Eval(at); !math.IsNaN(log) {
+					return false
+				}
+			} else if constant {
+				return true
 			}
 		}
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/predictor"
 	"github.com/autoinfl/autoinfl/internal/spec"
 	"github.com/autoinfl/autoinfl/internal/spec/frame"
+	"github.com/autoinfl/autoinfl/internal/symbolic/diff"
 )
 
 // Dependence is a way in which rows depend on each other. Each has a likelihood of its own.
@@ -39,13 +40,15 @@ type Model struct {
 	// Base is its criterion, with any penalty.
 	Base likelihood.Criterion
 
-	rule       latent.Rule
-	likelihood likelihood.Criterion // Base without the penalty
-	shared     *factorizations
-	models     likelihood.Cache[rewrittenKey, likelihood.Model]
-	programs   likelihood.Cache[expr.Expr, *predictor.Program]
-	functions  likelihood.Cache[expr.Expr, likelihood.Function]
-	typical    likelihood.Cache[expr.Expr, *rows.Model]
+	rule         latent.Rule
+	likelihood   likelihood.Criterion // Base without the penalty
+	shared       *factorizations
+	models       likelihood.Cache[rewrittenKey, likelihood.Model]
+	programs     likelihood.Cache[expr.Expr, *predictor.Program]
+	functions    likelihood.Cache[expr.Expr, likelihood.Function]
+	atPredictors likelihood.Cache[expr.Expr, expr.Expr]
+	curvatures   likelihood.Cache[string, expr.Expr]
+	typical      likelihood.Cache[expr.Expr, *rows.Model]
 }
 
 // factorizations is the work that all likelihoods on the same rows have in common.
@@ -132,6 +135,12 @@ func Value(ctx context.Context, c likelihood.Criterion, y [][]float64, theta []f
 func (m *Model) Sum(e expr.Expr) *rows.Model {
 	sum, _ := m.typical.Get(e, func(expr.Expr) (*rows.Model, error) { return rows.New(m.RowSpec(m.Latents.AtZero(e))), nil })
 	return sum
+}
+
+// Curvature returns the second derivative of the law's log-density in one of its variables.
+func (m *Model) Curvature(name string) expr.Expr {
+	curvature, _ := m.curvatures.Get(name, func(string) (expr.Expr, error) { return new(diff.Differ).By(m.Law.LogPDF, name, name), nil })
+	return curvature
 }
 
 // RowSpec describes independent rows with this log-density.

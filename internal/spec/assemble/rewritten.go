@@ -57,7 +57,11 @@ func (m *Model) Observed() expr.Expr {
 
 // Row returns an expression of the law at the model's predictors, of which some may be changed, in the z.
 func (m *Model) Row(e expr.Expr, changed spec.Predictors) expr.Expr {
-	return m.Latents.Standardized(m.At(e, changed))
+	if changed != nil {
+		return m.Latents.Standardized(m.At(e, changed))
+	}
+	row, _ := m.atPredictors.Get(e, func(expr.Expr) (expr.Expr, error) { return m.Latents.Standardized(m.At(e, nil)), nil })
+	return row
 }
 
 // Settled returns a row's likelihood once no scheme will move it any more.

@@ -100,15 +100,16 @@ func (p *Perturbed) adopt(e expr.Expr) (expr.Expr, error) {
 		names[name] = m.Latents.Standardized(value)
 	}
 	e = e.Subst(names)
-	known := graph.Vars(append(m.Unperturbed.Parts(), m.Unperturbed.Log)...)
 	for _, name := range predictor.Columns(e) {
 		if slices.Contains(m.Response.Hidden, name) {
 			return e, fmt.Errorf("column %q is part of the response %s; use the terms' Y", name, m.Response.Parts[0].Name)
 		}
-		if !slices.Contains(known, name) && !strings.HasPrefix(name, graph.Private("")) {
-			if _, err := m.Frame.Numbers(name); err != nil {
-				return e, err
-			}
+		if strings.HasPrefix(name, graph.Private("")) {
+			continue
+		}
+		// The model's own terms may read text, as a factor.
+		if _, err := m.Frame.Numbers(name); err != nil && !graph.Uses([]string{name}, append(m.Unperturbed.Parts(), m.Unperturbed.Log)...) {
+			return e, err
 		}
 	}
 	return e, nil
