@@ -62,6 +62,8 @@ func (m *model) state(at *likelihood.State) *likelihood.State {
 	return &inner
 }
 
+// Geometry implements [likelihood.Law]. G is PᵀGP of the inner model's, and T_abc = Σ T_ijk over the inner
+// components i, j and k that follow a, b and c; likewise E.
 func (m *model) Geometry(ctx context.Context, at *likelihood.State, use likelihood.Use) (*likelihood.Geometry, error) {
 	inner, err := m.inner.Geometry(ctx, m.state(at), use)
 	if err != nil {
@@ -93,6 +95,8 @@ type function struct {
 	original likelihood.Function
 }
 
+// Expand implements [likelihood.Function]. The inner model's ∂/∂ω and ∂²/∂ω∂θ are multiplied by Pᵀ, and its
+// ∂²/∂ω², blocks and coupling alike, becomes Pᵀ(∂²/∂ω²)P.
 func (f function) Expand(ctx context.Context, at *likelihood.State, into *likelihood.Expansion) error {
 	if !f.request.Omega && !f.request.Mixed {
 		return f.original.Expand(ctx, f.state(at), into)

@@ -95,6 +95,7 @@ func connect(inner *blocks.Layout, groupOf []int32, groups int) (blockOf []int32
 }
 
 // matrix returns P.
+// It has a row for each inner component i, with its one in column target[i], and is stored by columns.
 func (p *partition) matrix() blocks.Sparse {
 	n := len(p.target)
 	v := blocks.Sparse{Rows: n, Starts: make([]int, p.layout.Size()+1), At: make([]int32, n), Values: slices.Repeat([]float64{1}, n)}
@@ -162,6 +163,7 @@ func (p *partition) tensor(t blocks.Tensor, rank int) blocks.Tensor {
 }
 
 // addEntries adds entry (a, b…) of a small tensor to entry (places[a], places[b]…) of one of side dim.
+// In both, the last index runs fastest.
 func addEntries(sum []float64, dim int, entries []float64, places []int, rank int) {
 	outer, inner := len(sum)/dim, len(entries)/len(places)
 	for a, place := range places {

@@ -22,8 +22,8 @@ import (
 // where v̇ and Ṡ are the rates under a unit push on the row's j-th effect. A summand has only the last two
 // terms, without Ṡ. The sum vanishes for a normal response; otherwise it takes a tangent for each effect.
 type omegaPasses struct {
-	blocks *pass
-	moving *tangent
+	blocks *pass    // m_ωω, by rows over the names of ω
+	moving *tangent // along a direction of ω
 	own    *pass    // the first three terms, for each local ω
 	pushed *tangent // its gradient is the terms of the sum, by latent and local ω; nil if they vanish
 	round  []int32  // in which each effect is pushed
@@ -72,8 +72,11 @@ func (w *row) byOmega(roots []expr.Expr, name string) []expr.Expr {
 }
 
 // packed returns the place of a pair of latents.
+// The lower triangle is stored by rows: (0,0), (1,0), (1,1), (2,0), ….
 func packed(j, k int) int { return max(j, k)*(max(j, k)+1)/2 + min(j, k) }
 
+// ownTerms returns bᵀSb + tr(SCSC)/2 + 2bᵀSψ_uω for one local ω, or the last term alone for a summand.
+// The notation is that of [omegaPasses].
 func (w *row) ownTerms(name string) expr.Expr {
 	b, c, pull := w.byOmega(w.score, name), w.byOmega(w.curvature, name), w.byOmega(w.byLatents(w.psi), name)
 	timesS := func(j int, x func(k int) expr.Expr) expr.Expr {
@@ -98,6 +101,7 @@ func (w *row) ownTerms(name string) expr.Expr {
 	return sum
 }
 
+// pushedTerms returns bⱼ(bᵀv̇ − C:Ṡ) of [omegaPasses] for latent j and local ω a, at j·local + a.
 func (w *row) pushedTerms(t *tangent) []expr.Expr {
 	local := w.layout.Local
 	terms := make([]expr.Expr, len(w.score)*local)
@@ -146,6 +150,7 @@ func (e *effects) rounds() (round []int32, count int) {
 	return round, count
 }
 
+// omegaBlocks returns m_ωω at fixed u, S and v. Row i's entry (a, b) is at (i·dim + a)·dim + b.
 func (f *function) omegaBlocks(p *point) blocks.Tensor {
 	if f.inOmega.blocks == nil {
 		return blocks.Tensor{Layout: f.layout, Rank: 2}
@@ -181,6 +186,7 @@ func (f *function) newCoupling(p *point) blocks.Operator {
 	return c
 }
 
+// Mul sets dst to Σ(m_ωu·u̇ + m_ωS:Ṡ + m_ωv·v̇), for the rates of a [tangent] along the direction x of ω.
 func (c *coupling) Mul(dst, x []float64) {
 	t, p := c.inOmega.moving, *c.at
 	p.omegaRate = slices.Clone(x)
@@ -192,6 +198,7 @@ func (c *coupling) Afford(products int) error { return c.afford(products) }
 
 func (c *coupling) Diagonal() []float64 { return c.diagonal() }
 
+// findDiagonal takes the formula of [omegaPasses] for each local ω, and a product for each shared one.
 func (c *coupling) findDiagonal() []float64 {
 	size, local := c.layout.Size(), c.layout.Local
 	diagonal := make([]float64, size)

@@ -20,8 +20,8 @@ import (
 // order and the fourth agree so well that the error is below about 1e-9 of the result.
 type directional struct {
 	request likelihood.Request
-	centre  *function
-	around  *function
+	centre  *function // L at θ, for the value and the gradients
+	around  *function // L at the points of the stencil
 }
 
 // stencil gives the weight of the value at each multiple of the step, by the two rules.
@@ -94,6 +94,7 @@ func (d *directional) Expand(ctx context.Context, at *likelihood.State, into *li
 
 // difference sets the second derivatives by one step. It returns how far the two rules disagree, as a
 // multiple of what is allowed.
+// With h the step and D a second derivative of L, each is Σₖ cₖ D(θ + khλ)/h, for the weights c of the stencil.
 func (d *directional) difference(ctx context.Context, at *likelihood.State, step float64, into *likelihood.Expansion) (float64, error) {
 	var hessian, mixed, second extrapolation
 	sum := weightedSum{model: d.around.Model}
@@ -149,6 +150,7 @@ func (x *extrapolation) add(sixth, fourth float64, parts ...[]float64) {
 	}
 }
 
+// excess returns the largest gap as a multiple of what is allowed: a share of the largest value, plus rounding.
 func (x *extrapolation) excess() float64 {
 	size, gap := 0.0, 0.0
 	for k := range x.value {

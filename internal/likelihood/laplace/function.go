@@ -24,14 +24,14 @@ type function struct {
 	*Model
 	request   likelihood.Request
 	channels  []*predictor.Channel
-	quadratic bool
+	quadratic bool // f is quadratic in u, so that one Newton step reaches the mode
 	columns   pool // for the values of channels
 
 	newton   *pass // f, f_u and −f_uu
 	refine   *pass // f and f_u
 	summand  *pass
-	load     *pass
-	gradient *pass
+	load     *pass      // the rows' terms of Hv
+	gradient *pass      // ∂m/∂x at fixed u, S and v
 	inTheta  []*tangent // for each parameter; nil if no row depends on it
 	inOmega  *omegaPasses
 }
@@ -177,6 +177,7 @@ func (f *function) Expand(ctx context.Context, at *likelihood.State, into *likel
 }
 
 // setAdjoints sets S and v.
+// S is H⁻¹ on the factor's pattern, and v solves Hv = Σload, where the load is S:f_uuu/2, or s_u for a summand s.
 func (f *function) setAdjoints(p *point) {
 	e := f.effects
 	scratch := e.scratch.get()
@@ -208,6 +209,8 @@ func (f *function) clearParts(into *likelihood.Expansion) {
 
 // addGradient carries the outputs of a pass for a gradient to θ and ω. Past the entry last, θ is left
 // incomplete.
+// A channel Xθ with the outputs g adds Xᵀg to theta. Row i's local ω a is at i·local + a of omega, and the
+// shared ω, summed over the rows, follow all those.
 func (f *function) addGradient(s *pass, p *point, last int, theta, omega []float64) {
 	var view tall.View
 	local, matrices := f.layout.Local, make([]tall.Matrix, len(f.channels))
@@ -235,6 +238,7 @@ func (f *function) addGradient(s *pass, p *point, last int, theta, omega []float
 }
 
 // followTheta sets the Hessian and Δ, a column for each parameter.
+// Column j is the rate of Σ∂m/∂x along the [tangent] of θⱼ, on which u, S and v move too.
 func (f *function) followTheta(ctx context.Context, at *point, into *likelihood.Expansion) error {
 	q := len(f.inTheta)
 	err := f.effects.eachTangent(ctx, q, func(j int) {

@@ -101,6 +101,7 @@ func (f *function) factorize(p *point, gradient []float64) (bool, error) {
 }
 
 // newtonStep sets the step, and returns the decrement.
+// For the gradient g they are H⁻¹g and gᵀH⁻¹g.
 func (f *function) newtonStep(p *point, step, gradient []float64) float64 {
 	copy(step, gradient)
 	f.effects.Solve(p.factor, step)
@@ -108,6 +109,7 @@ func (f *function) newtonStep(p *point, step, gradient []float64) float64 {
 }
 
 // finishQuadratic takes the one step to the mode, and a second that removes the rounding error of the first.
+// With g the gradient that the first leaves, L = Σf − uᵀu/2 + gᵀH⁻¹g/2 − log det H / 2.
 func (f *function) finishQuadratic(p *point, step, gradient []float64) error {
 	u := p.fields[mode]
 	copy(u, step)

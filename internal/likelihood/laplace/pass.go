@@ -18,10 +18,10 @@ import (
 type point struct {
 	y        [][]float64
 	omega    []float64
-	channels [][]float64 // over the rows, or one value if the channel is uniform
-	fields   [fieldCount][]float64
-	factor   []float64 // of H
-	value    float64   // L
+	channels [][]float64           // over the rows, or one value if the channel is uniform
+	fields   [fieldCount][]float64 // vectors by effect; matrices as the effects' pattern stores them
+	factor   []float64             // of H
+	value    float64               // L
 
 	parameter int       // the entry of θ that moves, at the rate 1
 	omegaRate []float64 // or the direction of ω

@@ -96,6 +96,8 @@ func (m *Model) newRow(r likelihood.Request) (*row, error) {
 
 func (w *row) failure() error { return cmp.Or(w.err, w.differ.Err()) }
 
+// setLagrangian sets ψ = S:f_uu/2 + vᵀf_u and m = f + ψ, or m = ψ = s + vᵀf_u for a summand s. The load is
+// the derivative in u of ψ's first term. Where that is structurally zero, so is v, and its term is left out.
 func (w *row) setLagrangian() {
 	w.psi = w.summand
 	if !w.summand.Defined() {
@@ -114,6 +116,7 @@ func (w *row) setLagrangian() {
 }
 
 // contract returns the sum of the entrywise products of a matrix field and a symmetric matrix.
+// That is A:B = Σⱼₖ AⱼₖBⱼₖ = tr(AB). Both are given by their lower triangles, in the order of [packed].
 func (w *row) contract(f field, matrix []expr.Expr) expr.Expr {
 	sum := zero
 	for at, pair := range w.effects.pairs {
@@ -154,6 +157,7 @@ func (r rates) follow(f, rate field, entries int) {
 }
 
 // along returns the derivatives of the roots as the variables move at these rates.
+// Each is the derivative of e(x + t·ẋ) in t, at t = 0.
 func (w *row) along(r rates, roots ...expr.Expr) []expr.Expr {
 	moved := map[expr.Expr]expr.Expr{}
 	move := func(name string, rate expr.Expr) {

@@ -15,7 +15,7 @@ import (
 // batch holds the cells whose moments are taken together.
 type batch struct {
 	inputs         predictor.Inputs
-	shares, result [][]float64
+	shares, result [][]float64 // by cell: the weights p and each p·s; and each entry of a row's [tensors]
 	spans          []span
 	filled         int
 	report         likelihood.Report
@@ -111,6 +111,8 @@ func (w *lawWorker) flush(ctx context.Context) error {
 	return nil
 }
 
+// addSpans adds the batch's terms of the sums in [law]. Each row gains Σ p·(G, T, E) over its cells. With
+// C_abc = Σ p sc G_ab, it also gains C_abc + C_acb + C_bca in T_abc, and −C_abc in E_abc.
 func (w *lawWorker) addSpans() {
 	b, d := &w.means.batch, w.names
 	for _, s := range b.spans {

@@ -22,15 +22,15 @@ type cumulants struct {
 	indexed   bool // units differ in the parameters that they touch
 
 	value  float64
-	noise  float64 // a generous guess at the error of the log-likelihood
-	first  []float64
+	noise  float64   // a generous guess at the error of the log-likelihood
+	first  []float64 // the gradient, by slot
 	second []float64 // its sum with its transpose is the Hessian, apart from the curves
 	// By sheet and pair of channels, each row's mean second derivative times its unit's weight. They
 	// reach θ once for the whole piece.
 	curves [][][]float64
 	lo     int
 
-	params []int
+	params []int // the entry of θ in each of the first slots
 	slotOf []int // by parameter
 	slots  int
 
@@ -53,6 +53,7 @@ func newCumulants(q *posterior, wants likelihood.Request, terms []*term) cumulan
 	return c
 }
 
+// cross returns entry (a, b) of second plus its transpose. Second is slots×slots, by rows.
 func (c *cumulants) cross(a, b int) float64 { return c.second[a*c.slots+b] + c.second[b*c.slots+a] }
 
 func (c *cumulants) clearCurves(p piece) {
@@ -261,6 +262,7 @@ func (c *cumulants) addScores(scores [][]float64, s *sheet, j *jet, lo, hi int) 
 	}
 }
 
+// addChannel is the chain rule for a channel η = Xθ: at each node, θⱼ's score gains Σᵢ Xᵢⱼ ∂/∂ηᵢ over the rows.
 func (c *cumulants) addChannel(scores [][]float64, m *tall.Matrix, lo, hi int) {
 	c.sum = sized(c.sum, c.q.n)
 	if len(c.ones) < hi-lo {

@@ -68,10 +68,10 @@ func (m *Model) compile(r likelihood.Request) (likelihood.Function, error) {
 
 // totals are the parts of an expansion to which all units add.
 type totals struct {
-	noise                             []float64
+	noise                             []float64 // one number, as is value
 	value                             []float64
 	theta, thetaTheta                 []float64 // the lower triangle
-	shared, sharedShared, sharedTheta []float64
+	shared, sharedShared, sharedTheta []float64 // in the s shared ω: s, s×s and s×q, by rows
 }
 
 // totalsIn lays the totals out in a vector, and returns how long that must be.

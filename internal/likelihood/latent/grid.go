@@ -26,6 +26,7 @@ func (g *grid) add(point []float64, logWeight float64) {
 }
 
 // hermite returns the Gauss–Hermite rule with n nodes, for the mean of a standard normal variable.
+// The nodes are the zeros of hₙ, and the weights 1/(n·hₙ₋₁(x)²), where h is [hermitePolynomial].
 func hermite(n int) (x, weight []float64) {
 	x, weight = make([]float64, n), make([]float64, n)
 	quad.Hermite{}.FixedLocations(x, weight, math.Inf(-1), math.Inf(1))
@@ -41,6 +42,7 @@ func hermite(n int) (x, weight []float64) {
 }
 
 // hermitePolynomial is orthonormal under the standard normal law.
+// It follows √(k+1)·hₖ₊₁ = x·hₖ − √k·hₖ₋₁, from h₀ = 1.
 func hermitePolynomial(degree int, x float64) float64 {
 	older, h := 0.0, 1.0
 	for k := range degree {
@@ -67,6 +69,8 @@ func product(dim int, x, logWeight []float64, radius float64) *grid {
 	return g
 }
 
+// hermiteGrid is the product of Gauss–Hermite rules with n nodes. A weight w becomes w/φ(x), for the standard
+// normal density φ. The probes are √w·hₖ(xₐ), for each axis a and k = n − 2, n − 1.
 func hermiteGrid(dim, n int) *grid {
 	x, weight := hermite(n)
 	for i := range x {
@@ -106,6 +110,7 @@ func stretchedGrid(dim, n int) *grid {
 
 // sparseGrid is Smolyak's sum of small Gauss–Hermite products, which is exact for polynomials of degree
 // 2·excess + 1 (Heiss and Winschel 2008). A product counts if its sizes exceed 1 by at most excess in all.
+// One that falls short of that by j has the coefficient (−1)ʲ·C(dim − 1, j), which is 0 from j = dim on.
 func sparseGrid(dim, excess int) *grid {
 	xs, weights := make([][]float64, excess+1), make([][]float64, excess+1)
 	for extra := range xs {

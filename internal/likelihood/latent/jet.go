@@ -64,6 +64,7 @@ func shapeIn(e expr.Expr, names []string) (*shape, error) {
 	return s, d.Err()
 }
 
+// omegaOrder returns the highest order of the derivatives in ω that a request needs.
 func omegaOrder(r likelihood.Request) int {
 	switch {
 	case r.Omega:

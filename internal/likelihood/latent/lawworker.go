@@ -27,8 +27,8 @@ type lawWorker struct {
 	use      likelihood.Use
 	report   likelihood.Report
 
-	own, coarser tensors // of the prior
-	spread       []float64
+	own, coarser tensors   // of the prior
+	spread       []float64 // the standard deviation of the score, for each name of ω
 	product      [2][]float64
 	index        []int
 	means        rowMeans
@@ -158,6 +158,8 @@ func (w *lawWorker) centreScores() (report likelihood.Report) {
 	return report
 }
 
+// measurePrior sets own to the prior's terms in [law], as sums over the nodes: G_ab = Σ p sa sb,
+// T_abc = Σ p sa sb sc and E_abc = Σ p uab sc.
 func (w *lawWorker) measurePrior() likelihood.Report {
 	report := w.centreScores()
 	s, d := w.prior[0], w.names

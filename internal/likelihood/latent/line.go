@@ -28,11 +28,11 @@ type line struct {
 	// The rule: its nodes, the logarithms of their weights, and the log-density at them.
 	x, logWeight, height []float64
 
-	scan, scanned      []float64
+	scan, scanned      []float64 // the points in rising order, and the log-density at them
 	fresh, freshHeight []float64
-	centre, scale, top float64
+	centre, scale, top float64 // the main peak's place, width and log-density
 	breaks             []float64
-	waiting, halves    [][2]float64
+	waiting, halves    [][2]float64 // panels, by their ends in t
 	kept               [][2]float64
 }
 
@@ -231,6 +231,7 @@ func appendHalves(panels [][2]float64, panel [2]float64) [][2]float64 {
 }
 
 // lay appends the nodes of some panels to the rule.
+// Node ξ of (−1, 1), with the weight w, goes to t = m + hξ in the panel m ± h, and has the weight h·w·scale·cosh t.
 func (l *line) lay(panels [][2]float64) {
 	rule, start := legendre(), len(l.x)
 	l.fresh = l.fresh[:0]

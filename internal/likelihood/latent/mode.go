@@ -19,9 +19,9 @@ type climb struct {
 	point, trial, step []float64
 	root               []float64 // R with RRᵀ the inverse of the curvature at point, row-major
 	logVolume          float64   // log |det R|
-	value, decrement   float64
-	length             float64 // of the step that gave trial
-	starts             int     // tried so far, while value is −∞
+	value, decrement   float64   // the log-density at point, and Newton's decrement gᵀRRᵀg where it is concave
+	length             float64   // of the step that gave trial
+	starts             int       // tried so far, while value is −∞
 	failed             bool
 }
 
@@ -82,6 +82,8 @@ func (c *climber) find(ctx context.Context, p piece, tolerance float64) error {
 	return nil
 }
 
+// evaluate sets sums at the trial points, width entries to a unit. The Hessian's entry (a, b), b ≤ a, is
+// at a(a+1)/2 + b of its part.
 func (c *climber) evaluate(width int) {
 	c.sums = dense.Resize(c.sums, len(c.active)*width)
 	for which, s := range c.sheets {
@@ -161,6 +163,7 @@ func (one *climb) aim(length float64) {
 
 // direction sets the step, the decrement and the root, and reports whether the log-density is concave.
 // Where it is not, the curvature counts by its size, and the step leaves even a stationary point.
+// With minus the Hessian equal to VΛVᵀ, the root is R = V|Λ|^−½, and Newton's step is RRᵀg for the gradient g.
 func (c *climber) direction(one *climb, gradient, hessian []float64) bool {
 	d := c.dim
 	if d == 1 && hessian[0] < 0 {

@@ -72,8 +72,8 @@ type posterior struct {
 	unit      int
 	grid      *grid // nil if the nodes are the line's
 	basis     []float64
-	n         int
-	z         [][]float64
+	n         int         // the number of nodes
+	z         [][]float64 // by latent and node
 	logWeight []float64
 	p         []float64 // each node's share of the mass
 	thinned   grid
@@ -138,6 +138,8 @@ func (q *posterior) place(unit int, r rung, basis []float64) bool {
 	return q.n > 0
 }
 
+// lay adapts a rule to the unit: a node x becomes z = mode + basis·x, and its weight is multiplied by
+// |det R|, for the root R at the mode.
 func (q *posterior) lay(x [][]float64, logWeight []float64) {
 	q.setNodes(x, len(logWeight))
 	q.logWeight = sized(q.logWeight, q.n)
@@ -178,6 +180,7 @@ func addRows(sum, cells []float64) {
 }
 
 // weigh sets p, and returns the logarithm of the unit's integral.
+// With the weights w and the log-density u, the integral is Σₖ wₖ exp u(zₖ), and pₖ is term k over the sum.
 func (q *posterior) weigh(sheets []*sheet) float64 {
 	q.p = append(q.p[:0], q.logWeight...)
 	q.addUp(sheets, q.p)

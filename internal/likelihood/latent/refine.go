@@ -199,6 +199,7 @@ func (q *posterior) witness(unit int, v *verdict) (missed bool, err error) {
 
 // spread is a bounded second moment of the posterior. Two rules may agree on the mass by chance, but
 // hardly on this as well. It is zero for rules that are meant for heavy tails.
+// The moment is Σ p‖x‖², in the grid's own coordinates x.
 func (q *posterior) spread() float64 {
 	if q.grid == nil || q.grid.probes == nil && q.grid.signs == nil {
 		return 0

@@ -3,6 +3,7 @@ package latent
 import "math"
 
 // tensors holds G, T and E over the d names of ω, one after another and each in row-major order.
+// So G_ab is at a·d + b of its part, and T_abc and E_abc are at (a·d + b)·d + c of theirs.
 type tensors []float64
 
 func tensorsSize(d int) int { return d*d + 2*d*d*d }

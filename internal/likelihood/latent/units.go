@@ -23,8 +23,8 @@ type units struct {
 
 // piece is a run of units that one goroutine takes at a time, and their rows.
 type piece struct {
-	first, last int
-	lo, hi      int
+	first, last int // the units, without last
+	lo, hi      int // the rows, without hi
 }
 
 func newUnits(design *predictor.Design, groups *likelihood.Grouping, omegas likelihood.Omegas, perRow bool, dim int) (*units, error) {
@@ -83,6 +83,7 @@ func (u *units) locals(unit int) int {
 }
 
 // component returns where a name of ω, as one row sees it, stands in its unit's block.
+// A block has the local components first, row after row if rows have their own, and then the shared ones.
 func (u *units) component(unit, row, name int) int {
 	r := len(u.omegas.Local)
 	switch {

@@ -25,6 +25,8 @@ type unseenTerm struct {
 }
 
 // rowTerm returns the term for a shape of the rows' log-likelihood.
+// An unseen response is y = eˣ if it is positive, logistic(x) if it lies in (0, 1), and else x. The
+// log-density in x gains log dy/dx.
 func (m *Model) rowTerm(s *shape) (*term, error) {
 	free := latentNames(m.Dim)
 	t, err := newTerm(m.design, s, free)
@@ -135,6 +137,7 @@ func (s *unseenSheet) integrate(out [][]float64) {
 	s.cells, s.points = s.cells[:0], s.points[:0]
 }
 
+// makeRule lays the rule in x for lower < y ≤ upper, within the support, and reports whether there is one.
 func (s *unseenSheet) makeRule() bool {
 	lo, hi := s.ranges.at(1, s.row), s.ranges.at(2, s.row)
 	if !(lo < hi) {

@@ -106,6 +106,7 @@ func (w *worker) plainPiece(ctx context.Context, in *predictor.Inputs, p piece) 
 }
 
 // addCurves carries each row's second derivatives in the channels to θ, by a rank-k update.
+// For the channels Xθ and Zθ that is XᵀCZ + ZᵀCX, or XᵀCX for one with itself, where C = diag(curve).
 func (w *worker) addCurves(s *sheet, curves [][]float64, p piece) {
 	w.views = sized(w.views, 2)
 	for i, curve := range curves {
@@ -126,6 +127,8 @@ func (w *worker) addCurves(s *sheet, curves [][]float64, p piece) {
 	}
 }
 
+// addTheta adds Wℓ and its derivatives in θ to the totals, for the unit's weight W and log-likelihood ℓ.
+// The Hessian's entry (j, k), k ≤ j, is at j·q + k. Its part from the curves is left to [worker.addCurves].
 func (w *worker) addTheta(weight float64) {
 	w.sums.value[0] += weight * w.value
 	w.sums.noise[0] += math.Abs(weight) * w.noise
@@ -142,6 +145,9 @@ func (w *worker) addTheta(weight float64) {
 }
 
 // addOmega stores the derivatives in ω of the unit's weight W times its log-likelihood ℓ.
+// W is free of θ, so for components a and b of ω
+//
+//	∂a = Wa ℓ + W ℓa,   ∂a∂θ = Wa ℓθ + W ℓaθ,   ∂a∂b = Wab ℓ + Wa ℓb + Wb ℓa + W ℓab.
 func (w *worker) addOmega(unit int, into *likelihood.Expansion) {
 	row, _ := w.rows(unit)
 	names, shared := len(w.omegas.Local)+w.layout.Shared, w.layout.Shared

@@ -18,8 +18,8 @@ type function struct {
 	*Model
 	request likelihood.Request
 
-	features *predictor.Program // the outputs below, and then the derivatives of the features
-	inTheta  []channelSlope
+	features *predictor.Program  // the outputs below, and then the derivatives of the features
+	inTheta  []channelSlope      // those that are not structurally zero
 	inOmega  [][featureCount]int // for each name of ω and each feature, the output, or −1 for zero
 
 	// The sum over rows with F′ held, and its derivative along λ.

@@ -40,6 +40,7 @@ func (c *coupling) Mul(dst, x []float64) {
 }
 
 // alongOmega returns the derivatives of the features along a direction x of ω.
+// Row i's is Σₐ xₐ ∂feature/∂ωₐ over its names of ω. Its local ω a is at i·Local + a of x; the shared ω come last.
 func (e *evaluation) alongOmega(x []float64, r *room) features {
 	var along features
 	layout := e.Layout()

@@ -141,6 +141,7 @@ func (c *levelled) settle() {
 }
 
 // toLeaves sets each leaf to the sum of the values of the spans that hold it.
+// The values are relative to their spans' levels, and the sums, which are the first nodes, to the leaves'.
 func (c *levelled) toLeaves(nodes, values []float64) {
 	clear(nodes)
 	values = values[:len(c.node)]

@@ -8,7 +8,7 @@ import (
 
 // eventJet holds, for each event, the derivatives of a function of its sums. A nil column is zero.
 type eventJet struct {
-	first  sums
+	first  sums           // F′, by sum and event
 	second [sumCount]sums // symmetric
 }
 
@@ -52,9 +52,9 @@ type denominators struct {
 	*riskSets
 	sums     sums
 	columns  *columns
-	event    []int32
+	event    []int32   // of each denominator
 	fraction []float64 // f
-	value    []float64
+	value    []float64 // S + fD, relative to the event's level
 	count    []float64 // d, for each event
 }
 
@@ -123,6 +123,7 @@ func (d *denominators) weighted(means [3][]float64) [3][]float64 {
 }
 
 // logarithms returns each event's mean logarithm, relative to its level.
+// That is the mean over k < d of log(S − kD/d), less the level.
 func (d *denominators) logarithms() []float64 {
 	logs := d.columns.next(len(d.value))
 	kernel.Log(logs, d.value)

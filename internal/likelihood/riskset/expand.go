@@ -113,6 +113,7 @@ func (e *evaluation) finite(name string, source expr.Expr, values []float64) err
 }
 
 // value returns L. Each η has its event's level taken off first, so that no large terms cancel.
+// L = Σ w(η − mean over k < d of log(S − kD/d)), over the dead, each with the sums of its own event.
 func (e *evaluation) value(logarithms []float64) (float64, error) {
 	s, eta, weights := &e.sets, e.outputs[etaOutput], e.outputs[weightOutput]
 	terms := e.columns.next(len(s.dead))

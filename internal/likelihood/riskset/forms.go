@@ -105,6 +105,7 @@ func (c *coupling) divide(v blocks.Sparse, forms []float64) *pieces {
 	return p
 }
 
+// memberLevels returns the level of each member's span: the lowest of the events at which it is at risk.
 func (c *coupling) memberLevels(p *pieces) []float64 {
 	levels := make([]float64, len(p.members))
 	for i, m := range p.members {

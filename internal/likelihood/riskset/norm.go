@@ -9,10 +9,12 @@ import (
 )
 
 // square is a matrix over the sums of one event.
+// Entry (a, b) is at a·sumCount + b.
 type square [sumCount * sumCount]float64
 
 // SquaredNorm implements [blocks.Normer]. The norm is known if the risk sets are nested, as they are
 // without late entry, and all but a few columns move a single row each.
+// It is the sum of the squares of the entries of VᵀKV.
 func (c *coupling) SquaredNorm(v blocks.Sparse) (float64, bool) {
 	const mostWide = 200
 	if !c.sets.nested() {

@@ -78,6 +78,7 @@ func (e *evaluation) baseline() hazardTree {
 
 // firstBeyond returns the first event at which the hazard, summed from another, passes exp(logTarget).
 // If there is none, the result is beyond the events.
+// With the target E·exp(−η), for a unit exponential E, that inverts a row's cumulative hazard.
 func (t hazardTree) firstBeyond(from int, logTarget float64) int {
 	half, left := len(t)/2, 1.0 // the share of the target that is still to go
 	k := half + from

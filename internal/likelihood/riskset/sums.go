@@ -110,6 +110,7 @@ type room struct {
 }
 
 // collect returns the sums of the features. They are in into, which is made to fit.
+// At each event S = Σr and Ṡ = Σṙ over the rows at risk, and D = Σr, W = Σw and Ḋ = Σṙ over the dead.
 func (s *riskSets) collect(into *sums, of features, r *room) sums {
 	var result sums
 	r.nodes = resize(r.nodes, s.cover.size())
@@ -147,6 +148,8 @@ func (s *riskSets) deathFactors(sum int) []float64 {
 }
 
 // distribute is the transpose of collect. Given derivatives in the sums, it returns those in the features.
+// For a row, ∂/∂r is the sum of ∂/∂S over the events at which it is at risk, plus δ·∂/∂D at its own event,
+// and likewise for ṙ; ∂/∂w is δ·∂/∂W there.
 func (s *riskSets) distribute(into *features, by sums, r *room) features {
 	var result features
 	r.nodes = resize(r.nodes, s.cover.size())

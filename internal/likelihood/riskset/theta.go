@@ -55,6 +55,7 @@ func (e *evaluation) coupleTheta(ctx context.Context, held *tall.Matrix, into *l
 }
 
 // tangentMatrix returns room for a sum's derivatives in θ.
+// It is events×q, by columns.
 func (e *evaluation) tangentMatrix(sum int) *tall.Matrix {
 	m := &tall.Matrix{Rows: e.sets.events(), Cols: e.Design.Q, Dense: make([]tall.Column, e.Design.Q)}
 	e.tangents[sum] = resize(e.tangents[sum], m.Rows*m.Cols)
@@ -96,6 +97,7 @@ func columnOf(slopes [featureCount]*tall.Matrix, j int, r *room) features {
 }
 
 // addSandwich adds JᵀF″J to total, where J has a matrix for each sum.
+// That is Σ Jₐᵀ diag(F_ab) J_b over the sums a and b, with a row of Jₐ for each event. Total is q×q.
 func (j *eventJet) addSandwich(total []float64, tangents [sumCount]*tall.Matrix) {
 	for a, left := range tangents {
 		for b, right := range tangents[:a+1] {

@@ -9,6 +9,7 @@ import (
 
 // Factorize overwrites a with its factor, and reports whether a is positive definite. The head is LDLᵀ
 // with D on the diagonal, and the tail is Cholesky's factor of the Schur complement.
+// A column of the head with the pivot d, and x below it, becomes l = x/d and takes dllᵀ from all that follows.
 func (p *Pattern) Factorize(a []float64) bool {
 	half := make([]float64, p.longest)
 	for j := range p.head {
@@ -28,6 +29,7 @@ func (p *Pattern) Factorize(a []float64) bool {
 func positive(pivot float64) bool { return pivot > 0 && pivot <= math.MaxFloat64 }
 
 // LogDet returns the logarithm of the determinant of a matrix, given its factor.
+// It is Σ log dⱼ over the head, plus 2Σ log Lⱼⱼ over the tail.
 func (p *Pattern) LogDet(factor []float64) float64 {
 	pivots := make([]float64, p.Size())
 	for j := range pivots {
@@ -73,6 +75,10 @@ func (p *Pattern) Invert(inverse, factor, scratch []float64) {
 
 // MoveInverse overwrites Ȧ with the entries of −A⁻¹ȦA⁻¹ on the pattern. It is the derivative of
 // [Pattern.Factorize] and then of [Pattern.Invert], step by step.
+//
+// Forwards, a column has l̇ = (ẋ − lḋ)/d, and takes the derivative of dllᵀ from all that follows. The tail
+// then becomes −SȦS, with its own blocks of both. Backwards, a column has ṡ = −Ṡl − Sl̇ below the diagonal,
+// and −ḋ/d² − l̇ᵀs − lᵀṡ on it.
 func (p *Pattern) MoveInverse(change, factor, inverse, scratch []float64) {
 	buffer := make([]float64, p.longest)
 	for j := range p.head {

@@ -105,6 +105,8 @@ func (g *quotient) eliminate(v int32) []int32 {
 }
 
 // updateDegrees bounds the degree of each member of the newest clique, v.
+// With V that clique, a member's bound is the least of: |V| − 1, plus its neighbours outside V, plus
+// Σ|C∖V| over its other cliques C; its old bound plus |V| − 2; and remaining − 1 (Amestoy, Davis and Duff 1996).
 func (g *quotient) updateDegrees(v int32, remaining int) {
 	joined := g.members[v]
 	for _, w := range joined {

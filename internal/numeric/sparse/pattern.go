@@ -16,13 +16,13 @@ import (
 // of [Pattern.Entries] values: the head by columns, each from its diagonal down, then the square tail by
 // rows. A pattern is immutable.
 type Pattern struct {
-	head, tail int
+	head, tail int      // how many columns each has
 	starts     []int    // of each column of the head, and the end of the last
 	rows       []int32  // of each entry of the head
 	inHead     []int32  // for each column, how many of its rows below the diagonal are in the head
 	links      [][]link // by band of the tail
-	longest    int
-	products   int // in the elimination of the head
+	longest    int      // no column of the head has more rows below its diagonal
+	products   int      // in the elimination of the head
 }
 
 // denseShare is the share of the remaining rows at which a column is cheaper as part of the tail.

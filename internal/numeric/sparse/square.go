@@ -50,6 +50,7 @@ func (a square) bands(do func(lo, hi int)) {
 }
 
 // cholesky overwrites the lower triangle with L, and reports whether all pivots are positive.
+// Lᵢⱼ = (Aᵢⱼ − Σ LᵢₖLⱼₖ)/Lⱼⱼ and Lⱼⱼ = √(Aⱼⱼ − Σ Lⱼₖ²), with sums over k < j.
 func (a square) cholesky() bool {
 	all := a.rows(nil, 0, a.n, 0)
 	negated := square{make([]float64, min(narrow, a.n)*a.n), a.n}.rows(nil, 0, min(narrow, a.n), 0)
