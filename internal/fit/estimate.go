@@ -17,14 +17,14 @@ type Estimate struct {
 
 	held    []int
 	factor  []float64 // Cholesky's, of A with the rows of held parameters set to the identity
-	inverse []float64
+	inverse []float64 // A⁻¹, q×q; empty until it is asked for
 }
 
 // singular is the share of a parameter's information, left by those before it, that is rounding error.
 const singular = 1e-13
 
-// factorize sets the Cholesky factor of A + ridge·|diag A| and A = −∂²L/∂θ² is the observed information. It reports
-// whether that is positive definite beyond rounding error.
+// factorize sets the Cholesky factor of A + ridge·|diag A|, where A = −∂²L/∂θ² is the observed information.
+// It reports whether that is positive definite beyond rounding error.
 func (e *Estimate) factorize(ridge float64) bool {
 	q := len(e.Theta)
 	e.factor = append(e.factor[:0], e.ThetaTheta...)
@@ -98,6 +98,7 @@ func (e *Estimate) WithInformation(information []float64) (*Estimate, bool) {
 func (e *Estimate) Held() []int { return e.held }
 
 // flattest returns, by inverse iteration on the last factor, a direction of least curvature.
+// That is D^½v for the least μ in Av = μDv, where D = |diag A| and A has that factor's ridge.
 func (e *Estimate) flattest() []float64 {
 	v := make([]float64, len(e.Theta))
 	for j := range v {

@@ -43,9 +43,9 @@ func (s *Solver) failure() *Failure {
 // drift watches for the mark of a maximum at infinity: near a true one Newton's steps shrink
 // quadratically, but here they keep their length while the gain falls only geometrically.
 type drift struct {
-	previous, heading []float64
+	previous, heading []float64 // the last step, and the last that ended a long run
 	decrement         float64
-	run               int
+	run               int // successive steps that kept their length
 }
 
 const longRun = 5

@@ -18,9 +18,9 @@ import (
 type Problem struct {
 	Function likelihood.Function
 	State    likelihood.State // all but Theta
-	Rows     int
-	Held     []int     // parameters that keep their starting values
-	MaxStep  []float64 // the longest step in each parameter; 0 or nil for any
+	Rows     int              // of the data, in proportion to which the tolerances grow
+	Held     []int            // parameters that keep their starting values
+	MaxStep  []float64        // the longest step in each parameter; 0 or nil for any
 	// Rough stops within a small part of a standard error of the maximum.
 	Rough  bool
 	Budget int // the most iterations, if not the usual
@@ -28,7 +28,7 @@ type Problem struct {
 	Signed []int
 }
 
-// Solver finds maxima, reusing its space from one to the next. The zero value is ready to use.
+// Solver finds maxima, reusing its memory from one to the next. The zero value is ready to use.
 type Solver struct {
 	Estimate
 	problem     Problem

@@ -17,7 +17,7 @@ import (
 type Displacement struct {
 	// Interest gives the parameters of interest with their gradients. It is nil for all.
 	Interest func(theta []float64, held []int) (values []float64, gradients [][]float64)
-	Expected bool
+	Expected bool // A is the expected information, not the observed
 }
 
 // Derivatives implements [Objective]: ∇f = 0 and H = 2ΔA⁻¹Δᵀ.
@@ -104,6 +104,8 @@ func (d Displacement) Change(ctx context.Context, at Point, _ []float64, refit f
 
 // profile maximises the unperturbed likelihood with the parameters of interest as they are at θ, by
 // Newton steps along the linearised constraint.
+// With the score s, their gradients K and their gaps r, a step is
+// A⁻¹s + A⁻¹K(KᵀA⁻¹K)⁻¹(r − KᵀA⁻¹s), cut to at most one standard error.
 func (d Displacement) profile(ctx context.Context, at Point, theta []float64) ([]float64, error) {
 	const mostSteps = 200
 	held := at.Estimate.Held()

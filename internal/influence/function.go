@@ -49,6 +49,7 @@ func (f Function) explicit(ctx context.Context, at Point, r likelihood.Request, 
 
 // Derivatives implements [Objective]. With λ = A⁻¹∂f/∂θ and M = f + λᵀ∂L/∂θ, ∇f = ∂M/∂ω and
 // H = M_ωω + M_ωθ A⁻¹Δᵀ + ΔA⁻¹M_θω + ΔA⁻¹M_θθ A⁻¹Δᵀ.
+// So Factor is (Δ, M_ωθ), and Core has the block rows (A⁻¹M_θθ A⁻¹, A⁻¹) and (A⁻¹, 0).
 func (f Function) Derivatives(ctx context.Context, at Point, hessian bool) (*Derivatives, error) {
 	e, all := at.Estimate, likelihood.Request{Theta: true, Omega: true, Mixed: hessian}
 	direct, err := f.explicit(ctx, at, all, likelihood.State{Theta: e.Theta})

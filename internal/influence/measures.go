@@ -25,13 +25,13 @@ import (
 type Measures struct {
 	Gradient, C, B []float64
 	FI, SI, SSI    []float64
-	FIMax          float64
-	FirstOrder     bool
-	Eigen          blocks.Eigenpairs
+	FIMax          float64           // ∇fᵀG⁻¹∇f, the largest FI in any direction
+	FirstOrder     bool              // ∇f is not zero, nor negligible beside H̃
+	Eigen          blocks.Eigenpairs // the leading ones of G^-½H̃G^-½
 	// NormError is the relative standard error of the norms that divide B and SSI, or 0 if they are exact.
 	NormError float64
 
-	Hessian, Covariant blocks.Symmetric // in the scheme's own coordinates
+	Hessian, Covariant blocks.Symmetric // H and H̃, in the scheme's own coordinates
 
 	metric                     *Metric
 	whitened                   []float64 // ∇f in ω̃
@@ -60,7 +60,7 @@ func (d *Derivatives) hessian(diagonal blocks.Tensor) blocks.Symmetric {
 	return h
 }
 
-// covariant returns H̃ᵢⱼ = Hᵢⱼ − Σₛ Γ⁰ᵢⱼₛ(G⁻¹∇f)ₛ, given G^-½∇f.
+// covariant returns the covariant Hessian of [12], H̃ᵢⱼ = Hᵢⱼ − Σₛ Γ⁰ᵢⱼₛ(G⁻¹∇f)ₛ, given G^-½∇f.
 func (d *Derivatives) covariant(m *Metric, whitened []float64) blocks.Symmetric {
 	if whitened == nil {
 		return d.hessian(d.Blocks)
@@ -206,6 +206,7 @@ func (s *Measures) Along(h []float64) measures.Values {
 
 // Worst returns the direction of the largest FI or, if ∇f = 0, of the leading eigenvalue, in the
 // scheme's own coordinates and with hᵀGh = 1. It is nil if there is none.
+// The two are G⁻¹∇f/√FIMax, and G^-½v for the unit eigenvector v.
 func (s *Measures) Worst() []float64 {
 	switch {
 	case s.SI == nil:

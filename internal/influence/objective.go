@@ -1,6 +1,6 @@
 // Package influence differentiates an objective through the refit, and measures it against a geometry.
 //
-// With A = −∂²L/∂θ² and Δ = ∂²L/∂ω∂θ, the estimate moves by A⁻¹Δᵀ. So the Hessian of any objective is
+// With A = −∂²L/∂θ² and the p×q matrix Δ = ∂²L/∂ω∂θ, the estimate moves by A⁻¹Δᵀ. So any objective's Hessian is
 // block-diagonal plus rank at most 2q, plus an operator where units are not independent. Nothing here
 // forms a p×p matrix. Numbers in brackets are the equations of Zhu, Ibrahim, Lee and Zhang (2007).
 package influence
@@ -25,7 +25,7 @@ type Point struct {
 	Room     *Room // may be nil
 }
 
-// Room is space for one replicate after another. What is put there holds until the next.
+// Room is memory for one replicate after another. What is put there holds until the next.
 type Room struct {
 	state       likelihood.State
 	delta       likelihood.Expansion
@@ -71,8 +71,8 @@ type Derivatives struct {
 	Gradient []float64 // nil if structurally zero
 	Blocks   blocks.Tensor
 	Coupling blocks.Operator // nil where units are independent
-	Factor   *tall.Matrix
-	Core     []float64
+	Factor   *tall.Matrix    // p×k, with k at most 2q; nil if there is no such part
+	Core     []float64       // k×k, row by row
 	// Noise is the change in f, over a step of length 1 in ω̃, that the rounding error of θ̂ could make.
 	Noise float64
 }

@@ -11,11 +11,11 @@ import (
 // Metric is a geometry with the verdict on it. The zero value stands for no geometry.
 type Metric struct {
 	*likelihood.Geometry
-	Diagonal  []float64
-	Dependent []int // components that add nothing to those before them
+	Diagonal  []float64 // gᵢᵢ
+	Dependent []int     // components that add nothing to those before them
 
-	Orthogonal  bool
-	Appropriate bool
+	Orthogonal  bool // every rᵢⱼ = gᵢⱼ/√(gᵢᵢgⱼⱼ) off the diagonal is 0, within the tolerance
+	Appropriate bool // G = cI with c > 0, within the tolerance
 	uniform     bool // G is exactly a multiple of the identity
 	root        *blocks.Symmetric
 }
@@ -38,7 +38,7 @@ func Judge(tensors *likelihood.Geometry) *Metric {
 // Singular reports whether some components are redundant.
 func (m *Metric) Singular() bool { return len(m.Dependent) > 0 }
 
-// Root returns G^-½, which takes a direction in ω̃ to one in ω.
+// Root returns G^-½, which takes a direction in ω̃ [5] to one in ω.
 func (m *Metric) Root() blocks.Symmetric {
 	if m.root == nil {
 		root := m.G.InverseRoot()

@@ -138,6 +138,7 @@ func (a aim) polish(ctx context.Context, velocity, target []float64, rough float
 }
 
 // jacobian is ∂ωᵢ(1)/∂ω̇ⱼ(0), a block for each unit, with each axis in units of length at its own end.
+// In a block of d components, entry i·d + j is that derivative times atEndᵢ/atStartⱼ.
 type jacobian struct {
 	blocks.Tensor
 	atStart, atEnd []float64 // √gᵢᵢ

@@ -13,6 +13,7 @@ import (
 
 // ScalarCurvature returns the scalar curvature of the metric at ω, which is −1 for the normal family.
 // The derivatives of Γ⁰ that it needs are central differences, extrapolated until they settle.
+// Their error is in powers of h², so Richardson's rule is Rₖ₊₁(h) = Rₖ(h) + (Rₖ(h) − Rₖ(2h))/(4ᵏ⁺¹ − 1).
 func (m *Manifold) ScalarCurvature(ctx context.Context, omega []float64) (float64, error) {
 	m, err := m.uncoupled()
 	if err != nil {
@@ -48,7 +49,7 @@ func (m *Manifold) ScalarCurvature(ctx context.Context, omega []float64) (float6
 type curvature struct {
 	*Manifold
 	omega       []float64
-	root, gamma blocks.Tensor
+	root, gamma blocks.Tensor // G^-½ and Γ⁰ at ω; in a block of d components, Γ_abc is at (a·d + b)·d + c
 }
 
 // estimate works in the coordinates in which G = I, where R = Σ ∂ₐΓ_bba − ∂_bΓ_aba + Γ_abc² − Γ_aac Γ_bbc.

@@ -23,10 +23,10 @@ type Geodesic struct {
 	budget           int // steps left
 
 	time, step   float64
-	taken        []float64 // the steps so far
-	state, trial []float64 // ω, ω̇ and the length
-	slopes       [7][]float64
-	scale        []float64 // √gᵢᵢ, which makes errors comparable
+	taken        []float64    // the steps so far
+	state, trial []float64    // ω, ω̇ and the length: 2p + 1 numbers
+	slopes       [7][]float64 // of the state at each stage of a step; the first is at its start
+	scale        []float64    // √gᵢᵢ, which makes errors comparable
 }
 
 // Shoot starts an α-geodesic. The tolerance bounds each step's error, in units of length.

@@ -18,7 +18,7 @@ type Basis []block
 // block is S on some parameters. It is upper triangular.
 type block struct {
 	params           []int
-	forward, inverse []float64
+	forward, inverse []float64 // S and S⁻¹, row by row, in the order of params
 }
 
 func (b Basis) group(param int) *block {

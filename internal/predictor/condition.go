@@ -98,8 +98,8 @@ func dependent(gram []float64, q int, params []int, tolerance float64) []int {
 	return found
 }
 
-// orthogonalize returns the S that gives the dense columns of m a mean square of one and no
-// correlation, or the parameters of those that are aliased.
+// orthogonalize returns S = √n·R⁻¹ for the dense columns X = QR of m, so that (XS)ᵀXS = nI, or else the
+// parameters of those that are aliased.
 func orthogonalize(m *tall.Matrix) (g block, aliased []int) {
 	k := len(m.Dense)
 	// Each batch is stacked under the triangular factor of those before it.
@@ -158,6 +158,7 @@ func length(v []float64) float64 {
 
 // gramSchmidt sets r to Rᵀ of the QR factorisation of the columns, which it overwrites. A column whose
 // residual is not above its floor gets a zero on the diagonal and no part in later ones.
+// For k columns, Rᵢⱼ is at j·k + i.
 func gramSchmidt(r []float64, columns [][]float64, floor []float64) {
 	k := len(columns)
 	clear(r)

@@ -100,7 +100,7 @@ func Columns(roots ...expr.Expr) []string {
 // Design is the data of a model with its q parameters. It is safe to share between goroutines.
 type Design struct {
 	Data
-	Q     int
+	Q     int // the number of parameters
 	Basis Basis
 
 	mutex    sync.Mutex
@@ -112,9 +112,9 @@ type Design struct {
 // Channel is a linear function of θ, with a row of coefficients for each row of the data.
 type Channel struct {
 	Name      string
-	Direction expr.Expr // the variable for the same function of λ
-	Matrix    *tall.Matrix
-	Uniform   bool // the same in all rows
+	Direction expr.Expr    // the variable for the same function of λ
+	Matrix    *tall.Matrix // rows × q: the channel is Matrix·θ, in the working parameters
+	Uniform   bool         // the same in all rows
 }
 
 // New returns a design with q parameters.

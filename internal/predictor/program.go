@@ -14,10 +14,10 @@ import (
 
 // Inputs are the values of all that is not data.
 type Inputs struct {
-	Theta, Lambda []float64
+	Theta, Lambda []float64   // the working parameters, and a direction in them
 	Y, Local      [][]float64 // a column for each name
 	Latent        [][]float64
-	Shared        []float64
+	Shared        []float64 // a value for each shared ω
 }
 
 // input says where a variable's values come from.

@@ -149,7 +149,7 @@ func (f *Fitter) highest(ctx context.Context, y [][]float64, first *fit.Estimate
 	bar := math.Inf(-1)
 	var found []*fit.Estimate
 	if first != nil {
-		first = new(*first) // it keeps the solver's space
+		first = new(*first) // it keeps the solver's memory
 		origin, found = first.Theta, append(found, first)
 	} else {
 		bar = failure.Value

@@ -34,7 +34,7 @@ func (f *Fitter) better(ctx context.Context, problem fit.Problem, climb func(sta
 	}
 	problem.Budget = 100 // a wrong sign would use up any number
 	if err == nil {
-		e = new(*e) // it keeps the solver's space
+		e = new(*e) // it keeps the solver's memory
 	}
 	f.solver = fit.Solver{}
 	_, _ = f.solver.Maximize(ctx, problem, f.start) // it need not arrive, as the signs may be wrong

@@ -51,7 +51,7 @@ func (f *Fitter) guess(ctx context.Context, y [][]float64, thin int, level bool)
 	return f.shareVariance(ctx, thin)
 }
 
-// startDispersion sets φ from the family's moment.
+// startDispersion sets φ to the mean of the family's moment. The parameter is log φ, or log √φ under Start.Root.
 func (f *Fitter) startDispersion(ctx context.Context, y [][]float64, thin int) error {
 	j := f.Start.Dispersion
 	if j < 0 || !f.Start.Moment.Defined() {
@@ -138,6 +138,7 @@ func (f *Fitter) link(ctx context.Context, y []float64, thin int, level bool) er
 }
 
 // inside sets some of the working response to y, with counts pulled away from the ends of their range.
+// That is (y + ½)/(n + 1) for n trials, (y + ¼)/1.5 for a binary response, and y + ½ for any other count.
 func (f *Fitter) inside(y []float64, lo, hi int) []float64 {
 	z := f.working[0][lo:hi]
 	copy(z, y[lo:hi])

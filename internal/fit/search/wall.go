@@ -20,6 +20,7 @@ import (
 )
 
 // room returns the distance of a discrete response's mean from the ends of its range, as their product.
+// That is μ(1 − μ) for a probability, and μ for a count without a bound.
 func (f *Fitter) room() expr.Expr {
 	if f.Start.Link == nil || !f.discrete() || f.Unperturbed.Dependence != assemble.Independent || f.Observation.Rule != spec.Whole {
 		return expr.Expr{}

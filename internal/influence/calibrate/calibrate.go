@@ -125,6 +125,12 @@ func (s Study) Run(ctx context.Context) (*Outcome, error) {
 	return o, err
 }
 
+// finish turns counts into p-values. With the observed tᵢ, and t*ᵢ in each of the B replicates that succeeded,
+//
+//	Pᵢ        = (1 + #{t*ᵢ ≥ tᵢ}) / (B + 1)
+//	Adjustedᵢ = (1 + #{maxⱼ |t*ⱼ|/scaleⱼ ≥ tᵢ/scaleᵢ}) / (B + 1), and at least Pᵢ.
+//
+// The envelope is scaleᵢ times the ⌊Level·(B + 1)⌋th largest of those maxima.
 func (o *Outcome) finish(s Study, scale, maxima []float64) {
 	slices.Sort(maxima)
 	count := float64(len(maxima) + 1)
@@ -138,7 +144,8 @@ func (o *Outcome) finish(s Study, scale, maxima []float64) {
 	}
 }
 
-// PValue returns that of one statistic, given its replicates. Those that are NaN have failed.
+// PValue returns (1 + #{t* ≥ t})/(B + 1) for one statistic t and its B replicates t*. Those that are NaN
+// have failed, and do not count.
 func PValue(observed float64, replicates []float64) float64 {
 	asLarge, count := 1.0, 1.0
 	for _, value := range replicates {

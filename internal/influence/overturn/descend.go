@@ -50,6 +50,7 @@ func (s *search) descend(ctx context.Context, a *aim) {
 }
 
 // propose returns the next set to try, or nil if there is none worth it.
+// To first order a set S has the margin of at, plus the slopes of at's units, less the slopes of S.
 func (s *search) propose(a *aim, at *Refit, slopes []float64, ceiling int, tried map[uint64]bool) []int {
 	const overshoot = 1.03 // so that the steps do not all fall just short
 	size, found := len(at.Units), a.goal.fewest != nil

@@ -30,10 +30,13 @@ func newGoal(whole *Refit, aims ...*aim) *goal {
 	return g
 }
 
+// signGoal has the margin ±value/SE, with the sign and the standard error of the whole data.
 func signGoal(whole *Refit) *goal {
 	return newGoal(whole, &aim{scale: math.Copysign(1/whole.SE, whole.Value)})
 }
 
+// significanceGoal has the margin ±z − 1.96, with the whole data's sign, if the whole data are significant.
+// Otherwise it has the two margins 1.96 ∓ z.
 func significanceGoal(whole *Refit) *goal {
 	side := math.Copysign(1, whole.Value)
 	if math.Abs(whole.Value) > Critical*whole.SE {

@@ -13,7 +13,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/numeric/parallel"
 )
 
-// worker is the space of one goroutine.
+// worker is the memory of one goroutine.
 type worker struct {
 	fitter  *fitting.Fitter
 	weights []float64 // ones, between uses
@@ -74,7 +74,7 @@ func (s *search) delete(ctx context.Context, units []int, near *fit.Estimate) *R
 	return s.measure(ctx, units, e, err)
 }
 
-// measure takes the quantity and its standard error, by the delta method, from a fit or its failure.
+// measure takes the quantity and its standard error, √(∇ᵀA⁻¹∇) by the delta method, from a fit or its failure.
 func (s *search) measure(ctx context.Context, units []int, e *fit.Estimate, failure error) *Refit {
 	if failure != nil {
 		return &Refit{Units: units, Failure: failure}
@@ -92,7 +92,7 @@ func (s *search) measure(ctx context.Context, units []int, e *fit.Estimate, fail
 	return &Refit{Units: units, Value: value, SE: se, estimate: detached(e)}
 }
 
-// detached copies an estimate out of its solver's space.
+// detached copies an estimate out of its solver's memory.
 func detached(e *fit.Estimate) *fit.Estimate {
 	information := make([]float64, len(e.ThetaTheta))
 	for i, v := range e.ThetaTheta {

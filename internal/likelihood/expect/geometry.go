@@ -183,7 +183,7 @@ func (p *Plan) Pooled(ctx context.Context, in *predictor.Inputs, layout *blocks.
 type Mixture struct {
 	Plan     *Plan
 	Inputs   predictor.Inputs
-	Baseline []float64 // each row's log-mass at ω⁰
+	Baseline []float64 // each row's log-mass at ω⁰, less the logarithm of any frequency
 
 	once  sync.Once
 	table *chebyshev.Table

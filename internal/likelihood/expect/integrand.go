@@ -18,8 +18,8 @@ import (
 // of counts), and of as few other numbers, the keys, as the graph allows.
 type integrand struct {
 	keys    []expr.Expr // those that vary between rows come first
-	varying int
-	rough   []bool // for each key: the moments need not be smooth in it, so it cannot be interpolated in
+	varying int         // how many keys vary between rows
+	rough   []bool      // for each key: the moments need not be smooth in it, so it cannot be interpolated in
 
 	log, all  *tape.Program // the log-density; that and the statistics
 	landmarks *tape.Program // the upper bound of a count, and then points where x may matter
@@ -71,6 +71,7 @@ func keyName(i int) string { return graph.Private("key" + strconv.Itoa(i)) }
 // unbound changes a continuous variable to one on the whole line, symbolically, so that log y and
 // log(1 − y) stay exact where y itself would round to an end of its range. If the variable then appears
 // only with some shift, the shift is dropped: it cannot change an expectation.
+// The change is y = eˣ on a half-line and y = logistic(x) on (0, 1), and the log-density gains log dy/dx.
 func unbound(roots []expr.Expr, x expr.Expr, support model.Support) ([]expr.Expr, expr.Expr) {
 	y, logJacobian := x, expr.Const(0)
 	switch support {

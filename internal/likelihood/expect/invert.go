@@ -89,11 +89,12 @@ func (v *Inverter) distribution(ctx context.Context, w *worker, keys [][]float64
 }
 
 // distribution holds, for each panel, the masses of its counts or the Legendre series of its density.
+// With a panel mapped to [−1, 1] and its density f there, detail[k] = ½∫f·Pₖ, so f ≈ Σ (2k + 1)·detail[k]·Pₖ.
 type distribution struct {
 	main       peak
-	round      bool
+	round      bool // the response is a count, so a draw from an integrated panel is rounded
 	panels     []panel
-	cumulative []float64
+	cumulative []float64 // the mass up to the end of each panel, not normalised
 	detail     [][panelNodes]float64
 }
 

@@ -69,6 +69,7 @@ func (p *Plan) jointMoments(ctx context.Context, in *predictor.Inputs, use likel
 // mix overwrites the moments x of one density with those of its sum with another, whose moments are y.
 // With shares p and q, and δ the gap in mean scores, the law of total cumulance adds pq δδ to G, and
 // pq (p − q) δδδ and the three placements of pq δ (Gy − Gx) to T.
+// To E_abc it adds pq δ_c times the gap in E ∂_a∂_b u. The share p is x's, and every gap is y's less x's.
 func (d shape) mix(x, y [][]float64, lo, hi int) {
 	n, gap := int(d), make([]float64, d.width())
 	delta, second, g := gap[d.mean():], gap[d.second():], gap[d.g():]

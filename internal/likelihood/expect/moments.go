@@ -11,6 +11,7 @@ import (
 
 // shape says where each moment of a unit with d components stands in a flat vector: first the log of
 // the mass, then E ∂u, E ∂∂u, G, T and E, each in row-major order.
+// The last gives the connection, Γ^α = E + (1 − α)T/2.
 type shape int
 
 func (d shape) mean() int   { return 1 }
@@ -43,8 +44,8 @@ func (d shape) sizes(sizes, moments []float64) {
 
 // accuracy is what is known of the error of one expectation.
 type accuracy struct {
-	metric, third float64
-	edge          bool // the density is not finite on a part of its support
+	metric, third float64 // relative errors: of G, and of T and E
+	edge          bool    // the density is not finite on a part of its support
 }
 
 var (
@@ -137,7 +138,7 @@ func (n *nodes) prepare() error {
 }
 
 // measure sets the moments from nodes lo to hi. With E f = Σ weight·p·f / Σ weight·p, and s_a = ∂_a u − E ∂_a u
-// the score of the normalised density, they are those of the paper's section 2:
+// the score of the normalised density, they are the metric [4] and the tensors that follow [7]:
 //
 //	G[a·d + b]         = E[s_a s_b]
 //	T[(a·d + b)·d + c] = E[s_a s_b s_c]

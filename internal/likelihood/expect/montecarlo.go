@@ -135,6 +135,7 @@ func (m *monteCarlo) sample() {
 }
 
 // weigh evaluates the first draws, and turns their log-density into a log-weight.
+// That is u − log proposal, or 0 for a draw from the user's sampler.
 func (m *monteCarlo) weigh(runner *tape.Runner, draws int) error {
 	m.resize(draws)
 	kernel.Fill(m.weight, 1/float64(draws))
@@ -181,6 +182,7 @@ func (m *monteCarlo) propose(draws int) {
 }
 
 // adapt finds the mass one coordinate at a time, and then matches the proposal to weighted draws.
+// The centre becomes their mean, and root·rootᵀ 0.7 times their covariance.
 func (m *monteCarlo) adapt() error {
 	const sweeps, rounds, pilot = 6, 10, 2048
 	k := len(m.x)

@@ -28,7 +28,7 @@ const mostComponents = 32
 // Density is one row's log-density u, which need not be normalised, as cut expressions.
 type Density struct {
 	Log           expr.Expr
-	First, Second []expr.Expr // its d derivatives, and its d² second derivatives
+	First, Second []expr.Expr // its d derivatives, and its d² second derivatives with (a, b) at a·d + b
 	Supports      []model.Support
 	Trials        expr.Expr // the largest count, if there is one
 	Levels        int       // if not 0, the response is a category from 0 to Levels − 1

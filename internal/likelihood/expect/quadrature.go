@@ -25,7 +25,7 @@ const (
 type panel struct {
 	lo, hi float64
 	counts bool
-	stale  bool
+	stale  bool // the integrand has yet to be evaluated on it
 
 	err, share float64 // the largest over the moments: of its error, and of its part in the total
 }
@@ -40,15 +40,15 @@ type quadrature struct {
 	locator              locator
 	nodes
 
-	top           float64 // the largest count
-	marks, breaks []float64
+	top           float64   // the largest count
+	marks, breaks []float64 // the landmarks in x, and the ends of panels in t
 	lastKink      float64
-	main          peak
+	main          peak    // the centre and the scale of the sinh map
 	handover      float64 // the count at which summing gives way to integrating; 0 if it does not
 	panels        []panel
-	x, excess     []float64
-	ends          [2]int // the outermost panels; −1 where the support ends
-	remote        []int  // nodes that must not matter
+	x, excess     []float64 // the points, and Kronrod less Gauss weights; node j of panel i is at i·panelNodes + j
+	ends          [2]int    // the outermost panels; −1 where the support ends
+	remote        []int     // nodes that must not matter
 	accuracy      accuracy
 	remoteShare   float64
 	massShare     float64 // the part of the mass itself that is remote or outermost

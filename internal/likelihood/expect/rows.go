@@ -259,7 +259,7 @@ func (p *Plan) Checks(ctx context.Context, in *predictor.Inputs) (likelihood.Rep
 	return p.each(ctx, in, likelihood.Once, nil, func(*worker, []float64, int, [][]float64) {})
 }
 
-// Metrics returns a column for each entry of the rows' metrics.
+// Metrics returns a column for each entry of the rows' metrics, with g_ab in column a·d + b.
 func (p *Plan) Metrics(ctx context.Context, in *predictor.Inputs, use likelihood.Use) ([][]float64, error) {
 	return p.columns(ctx, in, use, p.d.g(), p.d.t())
 }

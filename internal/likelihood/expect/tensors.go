@@ -21,6 +21,7 @@ func (e *RowError) Error() string { return "no geometry at " + e.Place + ": " + 
 func (e *RowError) Unwrap() error { return e.Cause }
 
 // Tensors fills a column for each entry of the rows' G, T and E, in that order.
+// Within each, (a, b) is at a·d + b and (a, b, c) at (a·d + b)·d + c.
 func (p *Plan) Tensors(ctx context.Context, in *predictor.Inputs, use likelihood.Use, columns [][]float64) (likelihood.Report, error) {
 	return p.fill(ctx, in, use, p.d.g(), columns)
 }

@@ -15,6 +15,7 @@ import (
 
 // local is a cluster's term with its derivatives along the directions. Only the lower triangle of the
 // Hessian is set.
+// Entry (a, b) of it is at a·n + b, for n directions.
 type local struct {
 	value             float64
 	gradient, hessian []float64
@@ -129,7 +130,8 @@ func (w *worker) addTheta(sum []float64, l local) {
 	}
 }
 
-// flushTheta carries them from the directions to the parameters.
+// flushTheta carries the pending derivatives from the directions to the parameters. If θⱼ moves direction a
+// by cₐⱼ, then ∂ⱼℓ = Σₐ cₐⱼℓₐ and ∂ⱼ∂ₖℓ = Σₐᵦ cₐⱼcᵦₖℓₐᵦ. The sum holds the score, and then the q×q Hessian.
 func (w *worker) flushTheta(sum []float64) {
 	if len(w.pending) == 0 {
 		return
@@ -293,13 +295,17 @@ func (w *worker) addTraces(dst []float64, tangents []tangent) {
 	}
 }
 
-// directionalLog sets the derivative of the log-density along λ, and the two derivatives of that.
+// directionalLog sets the derivative of the log-density along λ, and the two derivatives of that. With a dot
+// for the derivative along λ, and ab as in [worker.log], they are D¹(λ), D²(a, λ) + D¹(ȧ) and
+//
+//	D³(a, b, λ) + D²(ȧ, b) + D²(a, ḃ) + D²(ab, λ) + D¹(ȧb).
 func (w *worker) directionalLog(l *local, tangents []tangent, z []float64) {
 	directional, mean := w.differentiate(&w.directional, &w.tangents[1], w.values(eachRow, w.directional.mean.value))
 	lambda := tangent{mean, w.whitenCov(w.takeDirty(w.d*w.d), w.covariance(&w.directional))}
 	along := w.pushed(&lambda, z)
 	l.value = w.slope(&lambda, z, kernel.Dot(z, along))
-	// D²(ȧ, b) and half of D³(a, b, λ) together are tr(Ea Sb)/2 − eaᵀvb, with E and e as below.
+	// D²(ȧ, b) and half of D³(a, b, λ) together are tr(Ea Sb)/2 − eaᵀvb, where
+	// Ea = Sȧ − Sa Sλ and ea = vȧ − Sa vλ − Sλ va/2.
 	n := len(tangents)
 	vs, es, matrices := make([][]float64, n), make([][]float64, n), make([]matrix, n)
 	for a, t := range tangents {

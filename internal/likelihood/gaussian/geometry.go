@@ -64,7 +64,8 @@ func store(tensors *likelihood.Geometry, u int, moments []float64) {
 	}
 }
 
-// metric sets the lower triangle of g = maᵀmb + tr(Sa Sb)/2.
+// metric sets the lower triangle of the metric [4], g[a·n + b] = maᵀmb + tr(Sa Sb)/2. Before whitening that is
+// μₐᵀΣ⁻¹μᵦ + tr(Σ⁻¹ΣₐΣ⁻¹Σᵦ)/2.
 func (w *worker) metric(g []float64, tangents []tangent) {
 	zero, means := w.take(w.length()), w.vectors[:0]
 	for a := range tangents {

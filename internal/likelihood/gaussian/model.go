@@ -35,7 +35,7 @@ var Lag = graph.Private("lag")
 type Spec struct {
 	Design *predictor.Design
 	Groups *likelihood.Grouping
-	Terms  model.ClusterTerms
+	Terms  model.ClusterTerms // the mean, and the parts of the covariance
 	Omegas likelihood.Omegas
 	PerRow bool // the local ω belong to rows, not clusters
 	// Within has, for each effect of a grouping nested in the clusters, the column that numbers its groups.
@@ -140,6 +140,7 @@ func (m *Model) Function(r likelihood.Request) (likelihood.Function, error) {
 }
 
 // Information implements [likelihood.Model].
+// It is the formula of [worker.metric], along θ in place of ω.
 func (m *Model) Information(ctx context.Context, at *likelihood.State, _ likelihood.Use) ([]float64, error) {
 	p, err := m.programs.Get(programKey{Request: likelihood.Request{Theta: true}, density: true}, m.compile)
 	if err != nil {

@@ -14,9 +14,9 @@ import (
 // Q and σ²I on the rest, and so is each of its derivatives. A cluster then costs O(m), not O(m³).
 type rotation struct {
 	effects int
-	q       [][]float64 // over all rows
-	r       []float64   // effects² for each cluster
-	rank    []int
+	q       [][]float64 // q[i] is column i of every cluster's Q, over all rows
+	r       []float64   // Rᵢₐ of cluster u is at (u·effects + i)·effects + a
+	rank    []int       // the number of columns of each cluster's Q
 }
 
 func (m *Model) newRotation() (*rotation, error) {
@@ -66,26 +66,26 @@ func (t *rotation) factor(u int, z [][]float64, lo, hi int) {
 // normal is one cluster's covariance, factored. A whitened vector has d leading entries and, if the
 // cluster is rotated, m more that hold what is orthogonal to Q.
 type normal struct {
-	m, d, k int
+	m, d, k int // rows, the order of the leading block, and random effects
 	rotated bool
-	q       [][]float64
-	r       []float64
+	q       [][]float64 // the d columns of Q
+	r       []float64   // R, d×k, row by row
 
-	spare    float64 // m − d
-	variance float64 // on what is orthogonal to Q; infinite if nothing is, so that rounding error there has no weight
-	logDet   float64
+	spare    float64   // m − d
+	variance float64   // on what is orthogonal to Q; infinite if nothing is, so that rounding error there has no weight
+	logDet   float64   // log|Σ|
 	inverse  []float64 // L⁻¹, where LLᵀ is the leading block
 	b        []float64 // L⁻¹R
 	square   []float64 // L⁻¹L⁻ᵀ
 
-	full, half, coef, weights []float64
+	full, half, coef, weights []float64 // scratch
 	columns                   [][]float64
 }
 
 // matrix is a whitened symmetric matrix: a leading d×d block, and a multiple of the identity beyond.
 type matrix struct {
 	block []float64 // nil for the zero matrix
-	rest  float64
+	rest  float64   // the multiple, on the m − d other dimensions
 }
 
 func (n *normal) length() int {
@@ -96,6 +96,7 @@ func (n *normal) length() int {
 }
 
 // leading sets dst to outer·Ψ·outerᵀ, or to the dense matrix with these entries.
+// The entries are laid out as [worker.covariance] has them.
 func (n *normal) leading(dst, outer, entries []float64) {
 	if !n.rotated {
 		pairs := entries[n.m:]
@@ -126,7 +127,8 @@ func (n *normal) leading(dst, outer, entries []float64) {
 	dense.Mirror(dst, d)
 }
 
-// factor reports whether the covariance with these entries is positive definite.
+// factor sets L⁻¹ and log|Σ| = 2Σ log Lᵢᵢ + (m − d) log σ², where LLᵀ is Σ or, if the cluster is rotated,
+// RΨRᵀ + σ²I. It reports whether the covariance with these entries is positive definite.
 func (n *normal) factor(entries []float64) bool {
 	d := n.d
 	n.inverse, n.full, n.half = sized(n.inverse, d*d), sized(n.full, d*d), sized(n.half, d*max(d, n.k))
@@ -195,7 +197,7 @@ func (n *normal) whiten(dst, xs [][]float64) {
 	}
 }
 
-// whitenCov returns S = L⁻¹·dΣ·L⁻ᵀ for a change in the covariance's entries, in the space of block.
+// whitenCov returns S = L⁻¹·dΣ·L⁻ᵀ for a change in the covariance's entries, in the memory of block.
 func (n *normal) whitenCov(block, entries []float64) matrix {
 	d := n.d
 	if !n.rotated {
@@ -241,7 +243,7 @@ func (n *normal) inner(a, b matrix) float64 {
 	return dense.Dot(a.block, b.block) + n.spare*a.rest*b.rest
 }
 
-// product returns AB in the space of block.
+// product returns AB in the memory of block.
 func (n *normal) product(block []float64, a, b matrix) matrix {
 	if a.block == nil || b.block == nil {
 		return matrix{}
@@ -305,6 +307,7 @@ func (n *normal) pullBack(f functional, vector []float64, a matrix, u, w []float
 }
 
 // colour overwrites independent standard normal variables with a draw that has this covariance.
+// That is Lε or, if the cluster is rotated, QLQᵀε + σ(ε − QQᵀε).
 func (n *normal) colour(noise []float64) {
 	if !n.rotated {
 		dense.SolveLower(n.inverse, noise)

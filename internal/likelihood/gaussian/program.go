@@ -61,6 +61,7 @@ type part struct {
 	term
 }
 
+// curvature lists the terms of a family's second derivative in two variables.
 type curvature struct {
 	variables [2]int
 	parts     []part
@@ -74,7 +75,7 @@ type program struct {
 	channels []*predictor.Channel
 	alike    bool // all clusters have the same directions
 
-	plain, directional family
+	plain, directional family // the mean and the covariance, and their derivatives along λ
 	weight             quantity
 
 	rows       *predictor.Program
@@ -92,6 +93,7 @@ type compiler struct {
 	err         error
 }
 
+// other names the copy of a variable that belongs to row k of a pair j > k.
 func other(name string) string { return graph.Private("'" + name) }
 
 func (m *Model) compile(key programKey) (*program, error) {
@@ -123,6 +125,12 @@ func (m *Model) compile(key programKey) (*program, error) {
 	return c.program, c.link()
 }
 
+// covariance returns the entries of a [family]'s covariance. Unless the cluster is rotated they are, for
+// variances v, times t, the correlation ρ and the random effects' covariates z,
+//
+//	Σⱼⱼ = vⱼ + zⱼᵀΨzⱼ,   Σⱼₖ = √(vⱼvₖ)·ρ(|tⱼ − tₖ|) + zⱼᵀΨzₖ,
+//
+// where an effect of a nested grouping counts in Σⱼₖ only if the two rows share its group.
 func (c *compiler) covariance() ([]expr.Expr, []extent) {
 	t := c.Terms
 	if c.rotation != nil {

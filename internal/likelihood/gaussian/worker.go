@@ -20,6 +20,7 @@ type direction struct {
 }
 
 // tangent is the whitened change in the mean and the covariance along a direction.
+// For LLᵀ = Σ, these are m = L⁻¹·dμ and S = L⁻¹·dΣ·L⁻ᵀ.
 type tangent struct {
 	mean []float64 // nil if there is none
 	cov  matrix
@@ -43,8 +44,8 @@ type worker struct {
 	paired     int
 
 	directions []direction // those of ω first, in the order of the layout
-	byVariable [][]int
-	dim        int // directions of ω
+	byVariable [][]int     // the directions that move each variable
+	dim        int         // directions of ω
 	levels     []tall.Column
 	pending    []float64 // derivatives along the directions, summed over clusters that are alike
 	components []int
@@ -251,6 +252,8 @@ func (w *worker) offset(quantity int) int {
 	return quantity * w.m
 }
 
+// covariance returns σ² and then the lower triangle of Ψ, row by row, if the cluster is rotated. Otherwise
+// Σⱼⱼ is at j, and Σⱼₖ for j > k at m + j(j − 1)/2 + k.
 func (w *worker) covariance(f *family) []float64 {
 	entries := w.takeDirty(w.entries())
 	for i := range f.cov {

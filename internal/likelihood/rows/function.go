@@ -21,17 +21,18 @@ import (
 type function struct {
 	*Model
 	request likelihood.Request
-	theta   *sum
+	theta   *sum // the value and its derivatives in θ; nil if they are not made
 
 	perRow *predictor.Program
 	first  []int    // for each local ω, its output of perRow, or −1 for a structural zero
 	second [][3]int // a local ω, any ω, and the output
 	mixed  []mixedOutput
 
-	sharedFirst  []*sum
-	sharedSecond map[[2]int]*sum
+	sharedFirst  []*sum          // ∂L/∂ω for each shared ω, with its gradient in θ
+	sharedSecond map[[2]int]*sum // ∂²L/∂ωₐ∂ωᵦ for shared a ≤ b, numbered after a row's local ω
 }
 
+// mixedOutput says which output is ∂²ℓᵢ/∂ω∂c, for a local ω and a channel c.
 type mixedOutput struct {
 	omega, output int
 	channel       *predictor.Channel
@@ -175,6 +176,7 @@ func (f *function) gradient(columns [][]float64) []float64 {
 }
 
 // hessian returns each row's block of ∂²L/∂ω², over its local ω and then the shared.
+// Entry (a, b) of row i is at (i·d + a)·d + b, for d of them in all.
 func (f *function) hessian(columns [][]float64) blocks.Tensor {
 	t := blocks.Tensor{Layout: f.layout, Rank: 2}
 	switch {

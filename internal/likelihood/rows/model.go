@@ -24,7 +24,7 @@ import (
 // Spec describes one row. Its expressions are in the variables of package predictor, and are not yet cut.
 type Spec struct {
 	Design   *predictor.Design
-	Log      expr.Expr
+	Log      expr.Expr // u(y, θ, ω), which need not be normalised
 	Omegas   likelihood.Omegas
 	Supports []model.Support
 	Trials   expr.Expr // the largest count, if there is one
@@ -61,7 +61,7 @@ const (
 type plan struct {
 	*expect.Plan
 	channels []*predictor.Channel
-	kinked   bool
+	kinked   bool // u has a kink in y that moves with ω
 }
 
 // New returns the model.
@@ -254,7 +254,8 @@ func (m *Model) mixed(ctx context.Context, p *plan, in *predictor.Inputs) (*like
 	return mixture.Geometry(ctx, omegas, m.rowByRow())
 }
 
-// Information implements [likelihood.Model]. It is the metric of the channels, carried to θ.
+// Information implements [likelihood.Model]. It is the metric g of the channels cₐ = xₐᵀθ, carried to θ:
+// Σ_rows Σₐᵦ gₐᵦ·xₐxᵦᵀ, with each row times its frequency.
 func (m *Model) Information(ctx context.Context, at *likelihood.State, use likelihood.Use) ([]float64, error) {
 	p, err := m.plans.Get(inTheta, m.newPlan)
 	if err != nil {

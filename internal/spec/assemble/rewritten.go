@@ -26,7 +26,7 @@ type Rewritten struct {
 	// Seen is the unweighted log-likelihood of what a row shows, or undefined if that is an integral of
 	// Unweighted. In a partial likelihood it is the log relative hazard.
 	Seen     expr.Expr
-	Prior    expr.Expr
+	Prior    expr.Expr          // the log-density of the latent variables
 	Clusters model.ClusterTerms // in place of all those under Normal
 
 	Sampler      *expect.Sampler
@@ -102,6 +102,7 @@ func (m *Model) Conditional() Dependence {
 
 // marginal returns the mean and the covariance of a response that stays normal when the random effects are
 // integrated out. That is so if the mean is linear in them and the variance is free of them.
+// The mean is then that at effects b = 0, and their covariates are ∂μ/∂b.
 func (m *Model) marginal() (c model.ClusterTerms, normal bool) {
 	if !m.Law.Normal || m.Observation.Rule != spec.Whole || m.Frequency.Defined() || m.Frame.Groups == nil && m.Latents.Values == nil {
 		return c, false

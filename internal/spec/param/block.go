@@ -26,6 +26,7 @@ func (b Block) Param(i, j int) int { return b.First + i*(i+1)/2 + j }
 
 // AddBlock adds the standard deviations and correlations of effects with these names and covariates. It
 // returns TΛ. The prefix tells several groupings apart.
+// For the n rows of covariates Z, T⁻ᵀ is Cholesky's factor of ZᵀZ/n.
 func (s *Set) AddBlock(prefix string, names []string, covariates [][]float64) ([][]expr.Expr, error) {
 	k := len(names)
 	b, floor := Block{First: len(s.List), K: k, root: make([]float64, k*k)}, make([]float64, k)
@@ -110,6 +111,7 @@ func (b Block) Settle(theta []float64, floor float64) []int {
 }
 
 // supply sets Λ from standard deviations and correlations, which stand where Λ's entries do.
+// They give Ψᵢⱼ = sdᵢ·sdⱼ·corᵢⱼ, and then ΛΛᵀ = T⁻¹ΨT⁻ᵀ.
 func (b Block) supply(theta, reported []float64) ([]int, error) {
 	psi, largest := make([]float64, b.K*b.K), 0.0
 	for i := range b.K {

@@ -66,6 +66,7 @@ func (s *Set) Coefficient(name, term string) expr.Expr {
 
 // Declare adds a parameter that may have bounds, through a logarithm or a logit, and returns it. It may be
 // held at a finite bound if holdable.
+// For the unbounded x it is lower + (upper − lower)·logistic(x), lower + eˣ or upper − eˣ.
 func (s *Set) Declare(p model.Param, variance, holdable bool) (expr.Expr, error) {
 	lower, upper := p.Lower, p.Upper
 	if lower == 0 && upper == 0 {

@@ -51,7 +51,7 @@ type Perturbed struct {
 	Units         Units
 	assemble.Rewritten
 
-	w []expr.Expr
+	w []expr.Expr // the variable for each of the scheme's ω, in its order
 }
 
 // Apply returns the model under a scheme.
@@ -154,6 +154,7 @@ func onlyScales(e expr.Expr, omega string) bool {
 }
 
 // CheckNull returns an error unless the scheme leaves the fitted model as it is at ω⁰.
+// The value at θ̂ must be the same, and the score s there no larger, in sᵀA⁻¹s, than twice the fit's own.
 func (p *Perturbed) CheckNull(ctx context.Context, e *fit.Estimate, y [][]float64) error {
 	base := p.Of.Unperturbed
 	base.Dependence = p.Dependence

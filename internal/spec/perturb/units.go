@@ -133,6 +133,7 @@ func (p *Perturbed) Unit() string {
 }
 
 // Owner returns the unit that a local component belongs to.
+// With r local ω, name a of unit u is component u·r + a. The shared ones come last.
 func (p *Perturbed) Owner(component int) (unit int, local bool) {
 	if component >= len(p.Local)*p.Units.Count {
 		return 0, false

@@ -22,11 +22,11 @@ const (
 // censor hides simulated times as the data's were hidden.
 type censor struct {
 	law           string
-	y             [][]float64 // the data
-	entries, late []float64
-	bottom, top   float64
-	side          float64 // 1 if all censoring is on the right, −1 if on the left, and else 0
-	limits        *censoring.Conditional
+	y             [][]float64            // the data
+	entries, late []float64              // each row's time of entry, and 1 if that truncates it
+	bottom, top   float64                // the ends of the support
+	side          float64                // 1 if all censoring is on the right, −1 if on the left, and else 0
+	limits        *censoring.Conditional // the law of side × the censoring time; nil if side is 0
 }
 
 func newCensor(s *spec.Spec, y [][]float64) *censor {
@@ -99,6 +99,7 @@ func (c *censor) truncated(ctx context.Context, complete Simulator, times []floa
 }
 
 // hide returns what would be seen of a time in a row.
+// A row that was seen in (a, a + h) is inspected at a + kh for every integer k.
 func (c *censor) hide(row int, time float64, random *rand.Rand) (lower, status, upper float64) {
 	limit, was := c.y[spec.TimeColumn][row], c.y[spec.StatusColumn][row]
 	if c.limits != nil {
