@@ -98,7 +98,7 @@ func TestALogicalColumnIsAFactorAndANumber(t *testing.T) {
 		return result.Theta
 	}
 	for _, cells := range []string{"TRUE|FALSE|FALSE", "true|false|false", "T|F|F"} {
-		assert.InDelta(t, theta("1|0|0", "y ~ g")["g"], theta(cells, "y ~ g")["gTRUE"], 1e-9)
+		assert.InDelta(t, theta("1|0|0", "y ~ g")["g"], theta(cells, "y ~ g")["g"+strings.Split(cells, "|")[0]], 1e-9)
 		assert.InDelta(t, theta("1|0|0", "g ~ y")["y"], theta(cells, "g ~ y")["y"], 1e-9)
 	}
 }

@@ -52,9 +52,9 @@ func TestOtherFormatsAreNamed(t *testing.T) {
 
 func TestTruthValuesHaveOneSpelling(t *testing.T) {
 	checkColumns(t, []columnCase{
-		{cells: "true|false|NA", want: "<TRUE>|<FALSE>|"},
-		{cells: "True|FALSE|true", want: "<TRUE>|<FALSE>|<TRUE>"},
-		{cells: "T|F", want: "<TRUE>|<FALSE>"},
+		{cells: "true|false|NA", want: "<true>|<false>|"},
+		{cells: "True|FALSE|true", want: "<True>|<FALSE>|<True>"},
+		{cells: "T|F", want: "<T>|<F>"},
 		{cells: "F|F", want: "<F>|<F>"},
 		{cells: "t|f", want: "<t>|<f>"},
 	})

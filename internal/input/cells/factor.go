@@ -1,6 +1,7 @@
 package cells
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"unicode"
@@ -86,9 +87,8 @@ func (c *column) answers() *stored.Variable {
 		if len(meanings) < len(v.words) {
 			continue
 		}
-		// As in R, a truth value has one spelling. A lone F is more likely a sex, and f and t are letters.
-		if pair[0] == "false" && len(meanings) > 0 || slices.Equal(levels, []string{"F", "T"}) {
-			levels = stored.TruthLevels()
+		if pair[0] == "false" && len(meanings) > 0 { // a logical column has both levels, even if it shows one
+			levels[0], levels[1] = cmp.Or(levels[0], "FALSE"), cmp.Or(levels[1], "TRUE")
 		}
 		if !slices.Contains(levels, "") {
 			codes := memory.Floats(len(c.cells))

@@ -25,11 +25,14 @@ func NumberLabel(x float64) string {
 	return strconv.FormatFloat(x, 'f', -1, 64)
 }
 
-// TruthLevels returns the levels of a logical column, whose codes are its values in arithmetic.
-func TruthLevels() []string { return []string{"FALSE", "TRUE"} }
+// IsTruth reports whether levels are those of a logical column, whose codes are its values in arithmetic.
+// A lone F is more likely a sex, and f and t are letters.
+func IsTruth(levels []string) bool {
+	return slices.EqualFunc(levels, []string{"false", "true"}, strings.EqualFold) || slices.Equal(levels, []string{"F", "T"})
+}
 
 // IsText reports whether levels are those of a factor that cannot stand for numbers.
-func IsText(levels []string) bool { return levels != nil && !slices.Equal(levels, TruthLevels()) }
+func IsText(levels []string) bool { return levels != nil && !IsTruth(levels) }
 
 // Levels numbers distinct texts in order of arrival. Its zero value is ready for use.
 type Levels struct {

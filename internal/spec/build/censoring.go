@@ -88,13 +88,13 @@ func (b *builder) statusCodes(v formula.Variable) ([]float64, error) {
 	if constant, ok := v.Expr.Number(); ok {
 		return slices.Repeat([]float64{constant}, b.Frame.Rows()), nil
 	}
-	codes, levels, err := b.factor(v, nil)
-	for row := 0; levels != nil && row < len(codes); row++ {
-		label := levels[int(codes[row])]
-		codes[row] = float64(slices.Index(stored.TruthLevels(), label))
-		if codes[row] < 0 {
-			return nil, fmt.Errorf("the status %s is %q in %s; say which value is the event, as in %[1]s == %[2]q", v.Name, label, b.Frame.Describe(row, nil))
-		}
+	name := v.Expr.Name()
+	if name == "" {
+		return b.values(v)
+	}
+	codes, levels, err := b.Frame.Column(name)
+	if err == nil && stored.IsText(levels) {
+		return nil, fmt.Errorf("the status %s is %q in %s; say which value is the event, as in %[1]s == %[2]q", v.Name, levels[int(codes[0])], b.Frame.Describe(0, nil))
 	}
 	return codes, err
 }

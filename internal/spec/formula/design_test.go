@@ -47,7 +47,7 @@ var (
 		"year":     generate(rows, func(i int) float64 { return float64(70 - i/8*5) }),
 		"air flow": generate(rows, func(i int) float64 { return float64(i * i % 13) }),
 		"one":      generate(rows, func(int) float64 { return 1 }, "other", "only"),
-		"flag":     generate(rows, func(i int) float64 { return math.Floor(float64((i+2)%4) / 3) }, "False", "True"),
+		"flag":     generate(rows, func(i int) float64 { return math.Floor(float64((i+2)%4) / 3) }, "FALSE", "TRUE"),
 		"gap": generate(rows, func(i int) float64 {
 			if i%7 == 3 {
 				return math.NaN()

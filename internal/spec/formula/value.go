@@ -89,11 +89,6 @@ func (c *coder) column(name string) value {
 		x.kind = factor
 		x.levels = counted(labels)
 	}
-	if x.isTruth() && len(x.levels) == 2 {
-		for i, l := range x.levels {
-			x.levels[i].label = truthLabel(truths[l.label])
-		}
-	}
 	return x
 }
 
