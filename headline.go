@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/internal/numeric/rank"
 )
 
@@ -18,7 +19,7 @@ type ensemble struct {
 	gap   float64 // between its last entry and the next, times the root of its size
 }
 
-// findHeadline keeps, of a few sets, the one whose deletion displaces the likelihood most, or fails.
+// findHeadline keeps, of a few sets, the one whose deletion has most to tell.
 func (r *Result) findHeadline(ctx context.Context) error {
 	a := r.analysis
 	if !a.settings.headline && a.settings.confirm == 0 || len(a.perturbed.Local) == 0 || a.perturbed.Units.Count < 2 || len(r.Fit.Parameters) == 0 {
@@ -27,7 +28,7 @@ func (r *Result) findHeadline(ctx context.Context) error {
 	fitter := a.fitted.newFitter()
 	for _, units := range r.suspects() {
 		d := r.without(ctx, fitter, units...)
-		if r.Headline == nil || d.LD > r.Headline.LD || d.Failure != "" {
+		if r.Headline == nil || d.outweighs(r.Headline) {
 			r.Headline = &d
 		}
 		if d.Failure != "" {
@@ -35,6 +36,15 @@ func (r *Result) findHeadline(ctx context.Context) error {
 		}
 	}
 	return ctx.Err()
+}
+
+// outweighs puts a failure first, then a refit that changes a conclusion, and then the larger displacement.
+func (d *Deletion) outweighs(other *Deletion) bool {
+	matters := func(d *Deletion) bool { return d.Flips != nil || kernel.MaxAbs(d.Shifts) >= 1 }
+	if d.Failure != "" || matters(d) != matters(other) {
+		return d.Failure != "" || matters(d)
+	}
+	return d.LD > other.LD
 }
 
 // suspects returns the units at both ends of the worst direction, as outliers and the good rows that they

@@ -50,3 +50,11 @@ func TestASmoothsCoefficientsNeverFlip(t *testing.T) {
 	require.True(t, changed)
 	assert.Empty(t, joint.Flips)
 }
+
+// Rows 85 and 89 together displace the likelihood more, but change no conclusion.
+func TestTheHeadlinePrefersARefitThatChangesAConclusion(t *testing.T) {
+	cox := model.Regression{Formula: "Surv(time, status) ~ age + sex", Family: model.Cox()}
+	r := mustAnalyze(t, dataset(t, "lung"), cox, schemes.CaseWeight(), autoinfl.Headline())
+	assert.Contains(t, r.Headline.IDs, "6")
+	assert.NotEmpty(t, r.Headline.Flips)
+}
