@@ -11,6 +11,17 @@ import (
 	"github.com/autoinfl/autoinfl/model"
 )
 
+// Ends returns those of a continuous support.
+func Ends(support model.Support) (bottom, top float64) {
+	switch support {
+	case model.Real:
+		return math.Inf(-1), math.Inf(1)
+	case model.Unit:
+		return 0, 1
+	}
+	return 0, math.Inf(1)
+}
+
 // CheckSupport returns an error that names the first row outside a response's support.
 func (s *Spec) CheckSupport(part model.Response, y []float64) error {
 	var row int

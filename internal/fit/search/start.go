@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/fit"
@@ -14,7 +15,6 @@ import (
 	"github.com/autoinfl/autoinfl/internal/predictor"
 	"github.com/autoinfl/autoinfl/internal/spec"
 	"github.com/autoinfl/autoinfl/internal/spec/assemble"
-	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
 	"github.com/autoinfl/autoinfl/internal/symbolic/tape"
 	"github.com/autoinfl/autoinfl/model"
 )
@@ -45,9 +45,7 @@ func (f *Fitter) guess(ctx context.Context, y [][]float64, thin int, level bool)
 	if f.Params.Blocks == nil {
 		return nil
 	}
-	if f.Unperturbed.Dependence != assemble.Normal || !f.Start.Plain {
-		f.fitTypical(ctx, y, thin)
-	}
+	f.fitTypical(ctx, y, thin)
 	return f.shareVariance(ctx, thin)
 }
 
@@ -74,7 +72,7 @@ func (f *Fitter) startDispersion(ctx context.Context, y [][]float64, thin int) e
 
 // fitTypical moves the start to a rough fit without the random effects, which costs no integrals.
 func (f *Fitter) fitTypical(ctx context.Context, y [][]float64, thin int) {
-	if !f.Unperturbed.Seen.Defined() || f.Unperturbed.Dependence == assemble.Normal && f.Start.Coefficients > 0 {
+	if !f.Unperturbed.Seen.Defined() || f.Unperturbed.Dependence == assemble.Normal && (f.Start.Plain || f.Start.Coefficients > 0) {
 		return
 	}
 	function, err := f.Penalized(f.Sum(f.Unperturbed.Seen)).Function(likelihood.Request{Theta: true})
@@ -82,8 +80,9 @@ func (f *Fitter) fitTypical(ctx context.Context, y [][]float64, thin int) {
 		return
 	}
 	problem := fit.Problem{Function: function, State: likelihood.State{Y: y, Thin: thin}, Rows: f.Frame.Rows(), MaxStep: f.maxStep, Rough: true, Budget: 50}
+	used := f.Latents.AtZero(f.Unperturbed.Seen).Vars()
 	for j := range f.start {
-		if !graph.Uses([]string{predictor.Theta(j)}, f.Latents.AtZero(f.Unperturbed.Seen)) {
+		if !slices.Contains(used, predictor.Theta(j)) {
 			problem.Held = append(problem.Held, j)
 		}
 	}

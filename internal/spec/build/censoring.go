@@ -99,14 +99,6 @@ func (b *builder) statusCodes(v formula.Variable) ([]float64, error) {
 	return codes, err
 }
 
-// bottom returns the lower end of a continuous support.
-func bottom(support model.Support) float64 {
-	if support == model.Real {
-		return math.Inf(-1)
-	}
-	return 0
-}
-
 // intervals returns the time, the status and the upper end. An interval that is open at one end, or reaches
 // the end of the support, is censored on that side, and one of no length is exact.
 func (b *builder) intervals(s formula.Surv, time []float64, support model.Support) (_, status, upper []float64, err error) {
@@ -121,17 +113,14 @@ func (b *builder) intervals(s formula.Surv, time []float64, support model.Suppor
 		}
 		copy(status, codes)
 	}
-	top := math.Inf(1)
-	if support == model.Unit {
-		top = 1
-	}
+	bottom, top := spec.Ends(support)
 	for row := range time {
-		openBelow, openAbove := !(time[row] > bottom(support)), !(upper[row] < top)
+		openBelow, openAbove := !(time[row] > bottom), !(upper[row] < top)
 		switch {
 		case !slices.Contains([]float64{spec.Above, spec.Exact, spec.Below, spec.Between}, status[row]):
 			return nil, nil, nil, fmt.Errorf("the status %s is %v in %s; it must be 0 (right-censored), 1 (an event), 2 (left-censored) or 3 (an interval)",
 				s.Status.Name, status[row], b.Frame.Describe(row, nil))
-		case status[row] != spec.Between || time[row] < bottom(support):
+		case status[row] != spec.Between || time[row] < bottom:
 		case openBelow && openAbove:
 			return nil, nil, nil, fmt.Errorf("the interval in %s is open at both ends, so it says nothing; leave the row out", b.Frame.Describe(row, nil))
 		case openBelow:
@@ -157,13 +146,14 @@ func (b *builder) entry(v formula.Variable, time []float64, support model.Suppor
 	if b.Law.Ties != "" {
 		support = model.Real
 	}
+	bottom, _ := spec.Ends(support)
 	entries = slices.Clone(entries)
 	late := make([]float64, len(entries))
 	for row, entry := range entries {
 		switch {
-		case math.IsNaN(entry) || entry < bottom(support):
+		case math.IsNaN(entry) || entry < bottom:
 			return fmt.Errorf("the entry time %s is %v in %s, outside the support", v.Name, entry, b.Frame.Describe(row, nil))
-		case entry > bottom(support):
+		case entry > bottom:
 			late[row] = 1
 		case b.Law.Ties == "":
 			entries[row] = time[row]

@@ -83,7 +83,7 @@ func (b *builder) parse(d *regression) (err error) {
 	}
 	d.sides = map[string]*formula.Formula{}
 	for i, text := range []string{d.Dispersion, d.Zero, d.Seen} {
-		if text == "" || sideNames[i] == spec.Seen && without(text, " ") == "~." {
+		if text == "" || sideNames[i] == spec.Seen && strings.ReplaceAll(text, " ", "") == "~." {
 			continue
 		}
 		if _, d.sides[sideNames[i]], err = b.side(text, append(except, d.main.Response.Expr.Vars()...)); err != nil {
@@ -94,8 +94,6 @@ func (b *builder) parse(d *regression) (err error) {
 	b.Law.Ties, b.Law.Normal = d.Family.Ties, isNormal(d.Family) && d.Zero == ""
 	return d.refuse()
 }
-
-func without(text, unwanted string) string { return strings.ReplaceAll(text, unwanted, "") }
 
 // refuse names the combinations that have no meaning.
 func (d *regression) refuse() error {

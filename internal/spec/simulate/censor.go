@@ -9,7 +9,6 @@ import (
 
 	"github.com/autoinfl/autoinfl/internal/likelihood/censoring"
 	"github.com/autoinfl/autoinfl/internal/spec"
-	"github.com/autoinfl/autoinfl/model"
 )
 
 // The laws of censoring, in words. Each is independent of the simulated time, so the likelihood of what is
@@ -31,13 +30,8 @@ type censor struct {
 
 func newCensor(s *spec.Spec, y [][]float64) *censor {
 	o := s.Observation
-	c := &censor{law: ownLimitsLaw, y: y, entries: s.Frame.Made(o.Entry), late: s.Frame.Made(o.Late), top: math.Inf(1)}
-	switch s.Response.Parts[0].Support {
-	case model.Real:
-		c.bottom = math.Inf(-1)
-	case model.Unit:
-		c.top = 1
-	}
+	c := &censor{law: ownLimitsLaw, y: y, entries: s.Frame.Made(o.Entry), late: s.Frame.Made(o.Late)}
+	c.bottom, c.top = spec.Ends(s.Response.Parts[0].Support)
 	if len(o.Statuses) > 2 {
 		return c
 	}
