@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"runtime/metrics"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -75,9 +77,22 @@ func TestMisusePanics(t *testing.T) {
 	}
 }
 
+// collect runs a collection and waits for its cleanups, which take dead nodes out of the table of
+// nodes on a goroutine of their own.
+func collect() {
+	runtime.GC()
+	counts := []metrics.Sample{{Name: "/gc/cleanups/queued:cleanups"}, {Name: "/gc/cleanups/executed:cleanups"}}
+	metrics.Read(counts)
+	for counts[1].Value.Uint64() < counts[0].Value.Uint64() {
+		time.Sleep(time.Millisecond)
+		metrics.Read(counts)
+	}
+}
+
 func liveBytes() int64 {
 	var stats runtime.MemStats
-	runtime.GC()
+	collect()
+	collect() // frees what the cleanups let go
 	runtime.ReadMemStats(&stats)
 	return int64(stats.HeapAlloc)
 }
@@ -93,9 +108,5 @@ func TestDeadGraphsAreFreed(t *testing.T) {
 	require.Greater(t, grown, int64(4<<20))
 
 	// The graph is 40,000 deep, so this fails if each collection frees only one level.
-	left := grown
-	for collections := 0; collections < 100 && left > grown/10; collections++ {
-		left = liveBytes() - before
-	}
-	assert.LessOrEqual(t, left, grown/10)
+	assert.LessOrEqual(t, liveBytes()-before, grown/10)
 }
