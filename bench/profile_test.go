@@ -1,6 +1,7 @@
 package main
 
 import (
+	"runtime/debug"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -29,6 +30,9 @@ func loop(b *testing.B, w workload.Workload, rows int, options ...autoinfl.Optio
 	data := w.Data(rows)
 	b.ReportAllocs()
 	for b.Loop() {
+		b.StopTimer()
+		debug.FreeOSMemory() // as in a new process
+		b.StartTimer()
 		_, err := w.Analyze(b.Context(), data, options...)
 		require.NoError(b, err)
 	}

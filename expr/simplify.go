@@ -133,6 +133,8 @@ func simplifyDifference(x, y Expr) Expr {
 		return Call(op.Softplus, y.Neg())
 	case y.is(op.Softplus) && y.arg(0) == x:
 		return Call(op.Softplus, x.Neg()).Neg()
+	case x.is(op.Softplus) && y.is(op.Softplus) && x.arg(0).Neg() == y.arg(0):
+		return x.arg(0)
 	}
 	return Expr{}
 }

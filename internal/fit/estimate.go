@@ -85,6 +85,12 @@ func (e *Estimate) Covariance() []float64 {
 	return e.inverse
 }
 
+// CovarianceRoot returns the lower triangular R with RᵀR = A⁻¹. It is as safe as [Estimate.Covariance].
+func (e *Estimate) CovarianceRoot() []float64 {
+	size := len(e.Covariance())
+	return e.inverse[size : 2*size]
+}
+
 // WithInformation returns the same θ with another A, and whether that is positive definite.
 func (e *Estimate) WithInformation(information []float64) (*Estimate, bool) {
 	other := &Estimate{Theta: e.Theta, held: e.held}

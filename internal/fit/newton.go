@@ -26,6 +26,9 @@ type Problem struct {
 	Budget int // the most iterations, if not the usual
 	// Signed lists parameters that a step may bring nearer to zero, but not across it.
 	Signed []int
+	// Thin, if above 1, says how sparse a sample of the units is still like the whole. Third derivatives
+	// are taken from it, which saves a step.
+	Thin int
 }
 
 // Solver finds maxima, reusing its memory from one to the next. The zero value is ready to use.
@@ -34,6 +37,7 @@ type Solver struct {
 	problem     Problem
 	trial       likelihood.Expansion
 	step, ahead []float64
+	sampled     [2]likelihood.Expansion
 	drift       drift
 	// Winding reports whether the last climb met a curvature that was not that of a maximum, so that
 	// another route might end higher.
@@ -84,6 +88,9 @@ func (s *Solver) Maximize(ctx context.Context, problem Problem, start []float64)
 			return &s.Estimate, nil
 		case !definite && s.Decrement <= target:
 			return nil, s.failure()
+		}
+		if definite && problem.Thin > 1 && s.Decrement < 1e-2*rows && s.Decrement > 1e-9*rows {
+			s.bend(ctx)
 		}
 		if moved, err := s.search(ctx); err != nil {
 			return nil, err

@@ -9,9 +9,11 @@ import (
 
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/limit"
 	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/numeric/memory"
 	"github.com/autoinfl/autoinfl/internal/numeric/tall"
 )
 
@@ -80,11 +82,39 @@ func (f Function) Derivatives(ctx context.Context, at Point, hessian bool) (*Der
 		m.Mixed.Dense, m.Mixed.Indexed = append(m.Mixed.Dense, direct.Mixed.Dense...), append(m.Mixed.Indexed, direct.Mixed.Indexed...)
 	}
 	kernel.Add(m.ThetaTheta, m.ThetaTheta, direct.ThetaTheta)
+	d.Columns = len(room.delta.Mixed.Dense) + len(m.Mixed.Dense)
+	if d.Coupling == nil && worthPairing(room.delta.Mixed) {
+		d.Coupling = pairedHessian(e.CovarianceRoot(), room.delta.Mixed, m)
+		return d, ctx.Err()
+	}
 	d.Factor, d.Core = tall.Join(room.delta.Mixed, m.Mixed), make([]float64, 4*q*q)
 	blocks.Place(d.Core, 2*q, 0, 0, dense.Sandwich(e.Covariance(), m.ThetaTheta, q, q), q)
 	blocks.Place(d.Core, 2*q, 0, q, e.Covariance(), q)
 	blocks.Place(d.Core, 2*q, q, 0, e.Covariance(), q)
 	return d, nil
+}
+
+// worthPairing reports whether Δ has so many stored columns that products with Core are most of the work.
+func worthPairing(delta *tall.Matrix) bool {
+	const fewestColumns = 150
+	return len(delta.Dense) >= max(fewestColumns, delta.Cols) && limit.DenseEntries.Check(4*delta.Rows*delta.Cols) == nil
+}
+
+// pairedHessian returns Factor·Core·Factorᵀ as JBᵀ + BJᵀ, which takes half the arithmetic to measure. With
+// RᵀR = A⁻¹, and R·M_θθ·Rᵀ = S + Sᵀ for a lower triangular S, J = ΔRᵀ and B = M_ωθRᵀ + JSᵀ.
+func pairedHessian(root []float64, delta *tall.Matrix, m *likelihood.Expansion) blocks.Operator {
+	q := delta.Cols
+	half, s := memory.Floats(q*q), memory.Floats(q*q)
+	dense.MulT(half, root, m.ThetaTheta, q, q, q)
+	dense.MulT(s, half, root, q, q, q)
+	for i := range q {
+		s[i*q+i] /= 2
+	}
+	j, b := tall.New(delta.Rows, q), tall.New(delta.Rows, q)
+	j.AddTimesLower(delta, root)
+	b.AddTimesLower(m.Mixed, root)
+	b.AddTimesLower(j, s)
+	return blocks.Paired(j, b)
 }
 
 // Change implements [Objective].

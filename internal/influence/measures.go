@@ -154,8 +154,7 @@ func (s *Measures) measureInvariant(ctx context.Context, d *Derivatives, survey 
 	}
 	s.SSI = scaled(s.SI, inverse(s.covariantNorm))
 	count := 6
-	large := p > 20_000 || relative.Factor != nil && p*len(relative.Factor.Dense) > 2_000_000
-	if large && !relative.LowRank() {
+	if (p > 20_000 || p*d.Columns > 2_000_000) && !relative.LowRank() {
 		count = 3 // each takes many passes over the rows
 	}
 	s.Eigen, err = survey.Leading(ctx, count)

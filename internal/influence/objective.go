@@ -70,9 +70,11 @@ func explain(err error) error {
 type Derivatives struct {
 	Gradient []float64 // nil if structurally zero
 	Blocks   blocks.Tensor
-	Coupling blocks.Operator // nil where units are independent
+	Coupling blocks.Operator // what joins units, or a Factor too wide to keep as one; may be nil
 	Factor   *tall.Matrix    // p×k, with k at most 2q; nil if there is no such part
 	Core     []float64       // k×k, row by row
+	// Columns counts those that a product with H reads, if it is not of low rank.
+	Columns int
 	// Noise is the change in f, over a step of length 1 in ω̃, that the rounding error of θ̂ could make.
 	Noise float64
 }

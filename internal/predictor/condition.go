@@ -41,6 +41,9 @@ func (s *Design) Condition(roots ...expr.Expr) (*Design, []int, error) {
 			continue
 		}
 		m := c.Matrix
+		if s.plainlyConditioned(m) {
+			continue
+		}
 		gram := m.Gram(nil)
 		if len(dependent(gram, s.Q, denseParams(m), wellConditioned)) > 0 {
 			g, lost := orthogonalize(m)
@@ -61,6 +64,46 @@ func (s *Design) Condition(roots ...expr.Expr) (*Design, []int, error) {
 		return s, aliased, nil
 	}
 	return s.Derive(s.Q, basis), nil, nil
+}
+
+// Squared is data that may know a column's sum of squares without reading it again.
+type Squared interface {
+	KnownSquares(values []float64) (sum float64, known bool)
+}
+
+// plainlyConditioned reports whether the first rows alone prove a design well conditioned. More rows can
+// only raise what the columns before it leave of a column unexplained.
+func (s *Design) plainlyConditioned(m *tall.Matrix) bool {
+	const share = 16
+	data, ok := s.Data.(Squared)
+	if !ok || len(m.Indexed) > 0 || m.Rows < share*tall.Grain {
+		return false
+	}
+	floor := make([]float64, len(m.Dense))
+	for j, c := range m.Dense {
+		squares := float64(m.Rows)
+		if c.Values != nil {
+			squares, ok = data.KnownSquares(c.Values)
+		}
+		if !ok {
+			return false
+		}
+		floor[j] = wellConditioned * c.Scale * c.Scale * squares
+	}
+	first := tall.Matrix{Rows: m.Rows / share, Cols: m.Cols, Dense: m.Dense}
+	k := len(floor)
+	return len(dense.Eliminate(minor(first.Gram(nil), s.Q, denseParams(m)), k, k, floor, nil)) == 0
+}
+
+// minor returns the rows and columns of some parameters in a q×q matrix.
+func minor(gram []float64, q int, params []int) []float64 {
+	part := make([]float64, 0, len(params)*len(params))
+	for _, row := range params {
+		for _, col := range params {
+			part = append(part, gram[row*q+col])
+		}
+	}
+	return part
 }
 
 func denseParams(m *tall.Matrix) []int {
@@ -84,11 +127,8 @@ func paramsOf(m *tall.Matrix) []int {
 // squares unexplained, by Cholesky's elimination on XᵀX.
 func dependent(gram []float64, q int, params []int, tolerance float64) []int {
 	k := len(params)
-	part, floor := make([]float64, k*k), make([]float64, k)
-	for i, row := range params {
-		for j, col := range params {
-			part[i*k+j] = gram[row*q+col]
-		}
+	part, floor := minor(gram, q, params), make([]float64, k)
+	for i := range floor {
 		floor[i] = tolerance * part[i*k+i]
 	}
 	found := dense.Eliminate(part, k, k, floor, nil)

@@ -176,7 +176,7 @@ func (c *cutter) channelOf(terms []term) expr.Expr {
 		known = c.byForm[form]
 		if known == nil {
 			index := len(c.channels)
-			known = &Channel{variable(channel, index), expr.Var(variable(direction, index)), matrix, matrix.Uniform()}
+			known = &Channel{Name: variable(channel, index), Direction: expr.Var(variable(direction, index)), Matrix: matrix, Uniform: matrix.Uniform()}
 			c.byForm[form], c.channels = known, append(c.channels, known)
 		}
 		c.mutex.Unlock()

@@ -115,6 +115,15 @@ type Channel struct {
 	Direction expr.Expr    // the variable for the same function of λ
 	Matrix    *tall.Matrix // rows × q: the channel is Matrix·θ, in the working parameters
 	Uniform   bool         // the same in all rows
+
+	once sync.Once
+	gram []float64
+}
+
+// Gram returns MatrixᵀMatrix, which is computed once.
+func (c *Channel) Gram() []float64 {
+	c.once.Do(func() { c.gram = c.Matrix.Gram(nil) })
+	return c.gram
 }
 
 // New returns a design with q parameters.
@@ -207,20 +216,25 @@ func (s *Design) Evaluate(ctx context.Context, in *Inputs, outputs ...expr.Expr)
 
 // FirstNotFinite returns the index of the first NaN or infinity, or −1.
 func FirstNotFinite(values []float64) int {
-	if dense.Finite(total(values)) {
+	if dense.Finite(total(values, kernel.Sum)) {
 		return -1
 	}
 	return slices.IndexFunc(values, func(v float64) bool { return !dense.Finite(v) })
 }
 
-func total(values []float64) float64 {
+// SumOfSquares returns Σx². If that is finite, so is every value.
+func SumOfSquares(values []float64) float64 {
+	return total(values, func(part []float64) float64 { return kernel.Dot(part, part) })
+}
+
+func total(values []float64, of func(part []float64) float64) float64 {
 	const grain = 1 << 16
 	if len(values) <= grain {
-		return kernel.Sum(values)
+		return of(values)
 	}
 	sum := []float64{0}
 	_ = parallel.Sum(context.Background(), sum, len(values), grain, func(sum []float64, lo, hi int) error { // it cannot fail
-		sum[0] = kernel.Sum(values[lo:hi])
+		sum[0] = of(values[lo:hi])
 		return nil
 	})
 	return sum[0]

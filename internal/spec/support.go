@@ -6,8 +6,10 @@ import (
 	"slices"
 
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/internal/predictor"
 	"github.com/autoinfl/autoinfl/internal/suggest"
+	"github.com/autoinfl/autoinfl/internal/symbolic/tape"
 	"github.com/autoinfl/autoinfl/model"
 )
 
@@ -36,7 +38,7 @@ func (s *Spec) CheckSupport(part model.Response, y []float64) error {
 	case model.Count:
 		row, rule = slices.IndexFunc(y, func(y float64) bool { return y-math.Abs(math.Floor(y)) != 0 }), "a count: 0, 1, 2…"
 	case model.Binary:
-		row = slices.IndexFunc(y, func(y float64) bool { return y*y != y || y > 1 })
+		row = firstNotBinary(y)
 		rule = "0 or 1, a factor with two levels, cbind(successes, failures), or a proportion with its trials as --weights"
 	default:
 		return fmt.Errorf("the response %s has an unknown support", part.Name)
@@ -45,6 +47,20 @@ func (s *Spec) CheckSupport(part model.Response, y []float64) error {
 		return fmt.Errorf("the response %s is %v in %s, outside its support: it must be %s", part.Name, y[row], s.Frame.Describe(row, nil), rule)
 	}
 	return nil
+}
+
+// firstNotBinary returns the index of the first value other than 0 and 1, or −1. Only there is y² − y not zero.
+func firstNotBinary(y []float64) int {
+	var room [tape.Batch]float64
+	for lo := 0; lo < len(y); lo += len(room) {
+		gaps := room[:min(len(room), len(y)-lo)]
+		kernel.Mul(gaps, y[lo:], y[lo:])
+		kernel.Sub(gaps, gaps, y[lo:])
+		if kernel.MaxAbs(gaps) != 0 {
+			return lo + slices.IndexFunc(gaps, func(gap float64) bool { return gap != 0 })
+		}
+	}
+	return -1
 }
 
 // Check returns an error unless the columns, in the engine's order, could be the model's Y.

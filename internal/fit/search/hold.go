@@ -20,7 +20,11 @@ import (
 func (f *Fitter) climb(ctx context.Context, function likelihood.Function, state likelihood.State, start []float64) (*fit.Estimate, error) {
 	var held []int
 	for {
-		e, err := f.solver.Maximize(ctx, fit.Problem{Function: function, State: state, Rows: f.Frame.Rows(), Held: held, MaxStep: f.maxStep}, start)
+		problem := fit.Problem{Function: function, State: state, Rows: f.Frame.Rows(), Held: held, MaxStep: f.maxStep}
+		if thin := f.thinning(); thin >= 8 { // a larger sample would cost as much as the step that it saves
+			problem.Thin = thin
+		}
+		e, err := f.solver.Maximize(ctx, problem, start)
 		failure, failed := errors.AsType[*fit.Failure](err)
 		if err != nil && !failed || err == nil && f.Params.Blocks == nil {
 			return e, err

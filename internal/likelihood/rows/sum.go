@@ -3,6 +3,7 @@ package rows
 import (
 	"context"
 	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/autoinfl/autoinfl/expr"
@@ -25,10 +26,18 @@ type sum struct {
 	design   *predictor.Design
 	order    int
 	channels []*predictor.Channel
-	pairs    [][2]int // of channels whose second derivative is not structurally zero
+	pairs    []pair
 	columns  []string // for messages
 	program  *predictor.Program
 	scratch  sync.Pool
+}
+
+// pair is two channels whose second derivative is not structurally zero.
+type pair struct {
+	a, b int
+	// constant says that they are one channel, and that the derivative is the same in all rows, as in a
+	// normal linear model. The sum is then a multiple of XᵀX.
+	constant bool
 }
 
 type sumScratch struct {
@@ -48,7 +57,8 @@ func newSum(s *predictor.Design, d *diff.Differ, e expr.Expr, order int) (*sum, 
 	for i := 0; order > 1 && i < len(t.channels); i++ {
 		for j := range i + 1 {
 			if second := d.By(e, t.channels[j].Name, t.channels[i].Name); !graph.IsZero(second) {
-				outputs, t.pairs = append(outputs, second), append(t.pairs, [2]int{i, j})
+				constant := i == j && !slices.ContainsFunc(second.Vars(), s.Varies)
+				outputs, t.pairs = append(outputs, second), append(t.pairs, pair{i, j, constant})
 			}
 		}
 	}
@@ -106,7 +116,13 @@ func (t *sum) segment(in *predictor.Inputs, thin int, sum []float64, from, to in
 			w.views[i].AddRows(sum, out[1+i])
 		}
 		for k, pair := range t.pairs {
-			w.outers[k].Add(hessian, &w.views[pair[0]], &w.views[pair[1]], out[1+len(t.channels)+k])
+			second := out[1+len(t.channels)+k]
+			if !pair.constant || thin > 1 {
+				w.outers[k].Add(hessian, &w.views[pair.a], &w.views[pair.b], second)
+			} else if lo == 0 {
+				gram := t.channels[pair.a].Gram()
+				kernel.MulScalarAdd(hessian[:len(gram)], gram, second[0], hessian)
+			}
 		}
 	}
 	for k := range w.outers {

@@ -20,6 +20,19 @@ func SparseIdentity(p int, c float64) Sparse {
 	return v
 }
 
+// multipleOfIdentity returns c if v is [SparseIdentity] of it.
+func (v Sparse) multipleOfIdentity() (c float64, ok bool) {
+	if v.Rows == 0 || v.Cols() != v.Rows || len(v.Values) != v.Rows {
+		return 0, false
+	}
+	for i, value := range v.Values {
+		if v.Starts[i] != i || int(v.At[i]) != i || value != v.Values[0] {
+			return 0, false
+		}
+	}
+	return v.Values[0], true
+}
+
 // Cols returns the number of columns.
 func (v Sparse) Cols() int { return len(v.Starts) - 1 }
 

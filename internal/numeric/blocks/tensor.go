@@ -46,6 +46,10 @@ func (t Tensor) Repeat(block []float64) {
 	}
 	parallel.Ranges(t.Units, tall.Grain, func(lo, hi int) {
 		data := t.Data[lo*len(block) : hi*len(block)]
+		if len(block) == 1 {
+			kernel.Fill(data, block[0])
+			return
+		}
 		for done := copy(data, block); done < len(data); done *= 2 {
 			copy(data[done:], data[:done])
 		}

@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/numeric/memory"
 )
 
 // small is the largest order at which plain loops are fastest.
@@ -17,7 +18,7 @@ const small = 24
 // Resize returns a zeroed slice of length n, in the space of buffer if it fits.
 func Resize(buffer []float64, n int) []float64 {
 	if cap(buffer) < n {
-		return make([]float64, n)
+		return memory.Floats(n)
 	}
 	clear(buffer[:n])
 	return buffer[:n]

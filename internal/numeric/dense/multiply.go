@@ -2,6 +2,7 @@ package dense
 
 import (
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/numeric/memory"
 	"github.com/autoinfl/autoinfl/internal/numeric/parallel"
 )
 
@@ -51,7 +52,7 @@ func TMul(c, a, b []float64, m, k, n int) {
 
 // transposed returns the transpose of the m×n matrix a.
 func transposed(a []float64, m, n int) []float64 {
-	turned := make([]float64, m*n)
+	turned := memory.Floats(m * n)
 	for lo := 0; lo < n; lo += panel {
 		for i := range m {
 			for j := lo; j < min(lo+panel, n); j++ {

@@ -19,7 +19,7 @@ func QuadForm(dst []float64, cols [][]float64, c []float64) {
 // Cross adds Σ_{r<n} left[i][r]·right[j][r] to out[i·stride+j] for all i and j.
 // The stride is at least len(right), and out must not overlap any column.
 func Cross(out []float64, stride int, left, right [][]float64, n int) {
-	cross(out, stride, left, right, n, false)
+	cross(out, stride, left, right, n, false, nil)
 }
 
 // Gram is Cross for len(left) = len(right), but only for j ≤ i. Anything may be
@@ -28,13 +28,21 @@ func Gram(out []float64, stride int, left, right [][]float64, n int) {
 	if len(left) != len(right) {
 		panic("kernel: Gram needs as many left columns as right")
 	}
-	cross(out, stride, left, right, n, true)
+	cross(out, stride, left, right, n, true, nil)
+}
+
+// WeightedGram is Gram with left[i][r] = weight[r]·cols[i][r] and right = cols.
+// Each product is taken several times, so it suits few columns.
+func WeightedGram(out []float64, stride int, cols [][]float64, weight []float64) {
+	if len(weight) > 0 {
+		cross(out, stride, cols, cols, len(weight), true, weight)
+	}
 }
 
 // bandHeight is the most rows of out that band can keep in registers.
 var bandHeight = [...]int{pureGo: 2, avx2: 3, avx512: 4}
 
-func cross(out []float64, stride int, left, right [][]float64, n int, lower bool) {
+func cross(out []float64, stride int, left, right [][]float64, n int, lower bool, weight []float64) {
 	if n < 0 {
 		panic("kernel: negative number of rows")
 	}
@@ -50,6 +58,10 @@ func cross(out []float64, stride int, left, right [][]float64, n int, lower bool
 		if lower {
 			columns = right[:bottom]
 		}
-		band(out[top*stride:], stride, left[top:bottom], columns, n, lower)
+		if weight == nil {
+			band(out[top*stride:], stride, left[top:bottom], columns, n, lower)
+		} else {
+			weightedBand(out[top*stride:], stride, left[top:bottom], columns, n, lower, weight)
+		}
 	}
 }

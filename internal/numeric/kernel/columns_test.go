@@ -108,6 +108,28 @@ func TestGram(t *testing.T) {
 	})
 }
 
+func TestWeightedGram(t *testing.T) {
+	forEachSet(t, func(t *testing.T) {
+		rng := seeded()
+		for _, n := range append(crossLengths, 600) {
+			for count := range 14 {
+				cols, weight := columnsOf(rng, count, n+1, smallIntegers), smallIntegers(rng, n)
+				weighted := columnsOf(rng, count, n, smallIntegers)
+				for i := range cols {
+					Mul(weighted[i], cols[i], weight)
+				}
+				want := smallIntegers(rng, count*count)
+				got := slices.Clone(want)
+				plainCross(want, count, weighted, cols, n)
+				WeightedGram(got, count, cols, weight)
+				for i := range count {
+					require.Equal(t, want[i*count:][:i+1], got[i*count:][:i+1], "%d columns over %d rows", count, n)
+				}
+			}
+		}
+	})
+}
+
 func TestCrossKeepsNaNToItsOwnRow(t *testing.T) {
 	const count, n = 7, 21
 	forEachSet(t, func(t *testing.T) {

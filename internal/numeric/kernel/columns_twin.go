@@ -37,17 +37,34 @@ func quadFormGo(dst []float64, cols [][]float64, c []float64) {
 // bandGo updates one or two rows of out in 2×4 and 2×2 blocks. It does not trim the
 // block on the diagonal, which would save one product in four.
 func bandGo(out []float64, stride int, left, right [][]float64, n int, _ bool) {
+	bandFrom(out, stride, left, right, 0, n)
+}
+
+// bandFrom pairs row r of the left columns with row lo + r of the right ones.
+func bandFrom(out []float64, stride int, left, right [][]float64, lo, n int) {
 	j := 0
 	for ; len(left) == 2 && j+4 <= len(right); j += 4 {
-		addWideBlockGo(out[j:], stride, left[0][:n], left[1], right[j:])
+		addWideBlockGo(out[j:], stride, left[0][:n], left[1], right[j:], lo)
 	}
 	for ; len(left) == 2 && j+2 <= len(right); j += 2 {
-		addBlockGo(out[j:], stride, left[0][:n], left[1], right[j], right[j+1])
+		addBlockGo(out[j:], stride, left[0][:n], left[1], right[j][lo:], right[j+1][lo:])
 	}
 	for ; j < len(right); j++ {
 		for i, column := range left {
-			out[i*stride+j] += dotGo(column[:n], right[j])
+			out[i*stride+j] += dotGo(column[:n], right[j][lo:])
 		}
+	}
+}
+
+func weightedBandGo(out []float64, stride int, left, right [][]float64, n int, _ bool, weight []float64) {
+	var room [2][256]float64
+	for lo := 0; lo < n; lo += len(room[0]) {
+		count := min(len(room[0]), n-lo)
+		weighted := [2][]float64{room[0][:count], room[1][:count]}
+		for i, column := range left {
+			mulGo(weighted[i], column[lo:], weight[lo:])
+		}
+		bandFrom(out, stride, weighted[:len(left)], right, lo, count)
 	}
 }
 
@@ -65,9 +82,9 @@ func addBlockGo(out []float64, stride int, x0, x1, y0, y1 []float64) {
 }
 
 // addWideBlockGo keeps eight sums going, enough to hide the latency of an addition.
-func addWideBlockGo(out []float64, stride int, x0, x1 []float64, y [][]float64) {
+func addWideBlockGo(out []float64, stride int, x0, x1 []float64, y [][]float64, lo int) {
 	n := len(x0)
-	x1, y0, y1, y2, y3 := x1[:n], y[0][:n], y[1][:n], y[2][:n], y[3][:n]
+	x1, y0, y1, y2, y3 := x1[:n], y[0][lo:][:n], y[1][lo:][:n], y[2][lo:][:n], y[3][lo:][:n]
 	var s00, s01, s02, s03, s10, s11, s12, s13 float64
 	for r, a := range x0 {
 		b := x1[r]

@@ -30,3 +30,9 @@ func Select(dst, cond, a, b []float64) {
 	need(len(dst), min(len(cond), len(a), len(b)))
 	choose(dst, cond, a, b)
 }
+
+// BySign sets dst to a where x < 0, and to b elsewhere, which includes NaN.
+func BySign(dst, x, a, b []float64) {
+	need(len(dst), min(len(x), len(a), len(b)))
+	bySign(dst, x, a, b)
+}

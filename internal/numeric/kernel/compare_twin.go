@@ -37,6 +37,17 @@ func chooseGo(dst, cond, a, b []float64) {
 	}
 }
 
+func bySignGo(dst, x, a, b []float64) {
+	x, a, b = x[:len(dst)], a[:len(dst)], b[:len(dst)]
+	for i := range dst {
+		bits, other := math.Float64bits(b[i]), math.Float64bits(a[i])
+		if x[i] < 0 {
+			bits = other
+		}
+		dst[i] = math.Float64frombits(bits)
+	}
+}
+
 func indicator(holds bool, a, b float64) float64 {
 	if math.IsNaN(a) || math.IsNaN(b) {
 		return math.NaN()

@@ -379,6 +379,23 @@ func choose(dst []float64, cond []float64, a []float64, b []float64) {
 }
 
 //go:noescape
+func bySignAVX512(dst []float64, x []float64, a []float64, b []float64)
+
+//go:noescape
+func bySignAVX2(dst []float64, x []float64, a []float64, b []float64)
+
+func bySign(dst []float64, x []float64, a []float64, b []float64) {
+	switch active {
+	case avx512:
+		bySignAVX512(dst, x, a, b)
+	case avx2:
+		bySignAVX2(dst, x, a, b)
+	default:
+		bySignGo(dst, x, a, b)
+	}
+}
+
+//go:noescape
 func expAVX512(dst []float64, a []float64)
 
 //go:noescape
@@ -392,6 +409,23 @@ func exp(dst []float64, a []float64) {
 		expAVX2(dst, a)
 	default:
 		expGo(dst, a)
+	}
+}
+
+//go:noescape
+func decayAVX512(dst []float64, a []float64)
+
+//go:noescape
+func decayAVX2(dst []float64, a []float64)
+
+func decay(dst []float64, a []float64) {
+	switch active {
+	case avx512:
+		decayAVX512(dst, a)
+	case avx2:
+		decayAVX2(dst, a)
+	default:
+		decayGo(dst, a)
 	}
 }
 
@@ -613,6 +647,23 @@ func band(out []float64, stride int, left, right [][]float64, n int, lower bool)
 		bandAVX2(out, stride, left, right, n, lower)
 	default:
 		bandGo(out, stride, left, right, n, lower)
+	}
+}
+
+//go:noescape
+func weightedBandAVX512(out []float64, stride int, left, right [][]float64, n int, lower bool, weight []float64)
+
+//go:noescape
+func weightedBandAVX2(out []float64, stride int, left, right [][]float64, n int, lower bool, weight []float64)
+
+func weightedBand(out []float64, stride int, left, right [][]float64, n int, lower bool, weight []float64) {
+	switch active {
+	case avx512:
+		weightedBandAVX512(out, stride, left, right, n, lower, weight)
+	case avx2:
+		weightedBandAVX2(out, stride, left, right, n, lower, weight)
+	default:
+		weightedBandGo(out, stride, left, right, n, lower, weight)
 	}
 }
 

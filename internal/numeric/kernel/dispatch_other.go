@@ -92,8 +92,16 @@ func choose(dst []float64, cond []float64, a []float64, b []float64) {
 	chooseGo(dst, cond, a, b)
 }
 
+func bySign(dst []float64, x []float64, a []float64, b []float64) {
+	bySignGo(dst, x, a, b)
+}
+
 func exp(dst []float64, a []float64) {
 	expGo(dst, a)
+}
+
+func decay(dst []float64, a []float64) {
+	decayGo(dst, a)
 }
 
 func expm1(dst []float64, a []float64) {
@@ -146,4 +154,8 @@ func quadForm(dst []float64, cols [][]float64, c []float64) {
 
 func band(out []float64, stride int, left, right [][]float64, n int, lower bool) {
 	bandGo(out, stride, left, right, n, lower)
+}
+
+func weightedBand(out []float64, stride int, left, right [][]float64, n int, lower bool, weight []float64) {
+	weightedBandGo(out, stride, left, right, n, lower, weight)
 }

@@ -20,8 +20,8 @@
 //
 // For the other kernels, the assembly and the twin differ by at most:
 //
-//	Exp, Expm1, Log, Log1p       2 ulps
-//	Lgamma, Digamma, Trigamma    6 ulps
+//	Exp, Decay, Expm1, Log, Log1p    2 ulps
+//	Lgamma, Digamma, Trigamma        6 ulps
 //
 // These are bounds that tests hold, not proofs. They are relative even at the
 // positive zeros of Lgamma and Digamma, and hold for subnormals. Infinities, NaN

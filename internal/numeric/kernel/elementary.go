@@ -6,6 +6,12 @@ func Exp(dst, a []float64) {
 	exp(dst, a)
 }
 
+// Decay sets dst to exp(−|a|).
+func Decay(dst, a []float64) {
+	need(len(dst), len(a))
+	decay(dst, a)
+}
+
 // Expm1 sets dst to eᵃ − 1.
 func Expm1(dst, a []float64) {
 	need(len(dst), len(a))

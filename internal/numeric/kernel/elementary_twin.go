@@ -32,10 +32,15 @@ var rootsOfTwo = func() (table [steps]float64) {
 	return table
 }()
 
-// expGo uses eˣ = 2^(k/steps)·eʳ, where |r| ≤ log 2/(2·steps) needs five terms of the series.
-func expGo(dst, a []float64) {
+func expGo(dst, a []float64)   { expWithSign(dst, a, 0) }
+func decayGo(dst, a []float64) { expWithSign(dst, a, 1<<63) }
+
+// expWithSign sets the sign bit of each argument if sign has it. It uses eˣ = 2^(k/steps)·eʳ, where
+// |r| ≤ log 2/(2·steps) needs five terms of the series.
+func expWithSign(dst, a []float64, sign uint64) {
 	a = a[:len(dst)]
 	for i, x := range a {
+		x = math.Float64frombits(math.Float64bits(x) | sign)
 		if !(x > -700 && x < 700) {
 			dst[i] = special.Exp(x)
 			continue

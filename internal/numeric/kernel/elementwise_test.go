@@ -74,6 +74,17 @@ var elementwiseCases = []elementwiseCase{
 		func(a, s float64) float64 { return s - a }),
 	scalarCase("ScalarDiv", func(dst, a []float64, s float64) { ScalarDiv(dst, s, a) },
 		func(a, s float64) float64 { return s / a }),
+	unaryCase("Decay", Decay, func(a float64) float64 { return special.Exp(-math.Abs(a)) }, 2),
+	{
+		name: "BySign", inputs: 3,
+		run: func(dst []float64, x [][]float64, _ float64) { BySign(dst, x[0], x[1], x[2]) },
+		want: func(x, a, b, _ float64) float64 {
+			if x < 0 {
+				return a
+			}
+			return b
+		},
+	},
 	comparisonCase("Less", Less, func(a, b float64) bool { return a < b }),
 	comparisonCase("LessEq", LessEq, func(a, b float64) bool { return a <= b }),
 	comparisonCase("Equal", Equal, func(a, b float64) bool { return a == b }),

@@ -7,6 +7,7 @@ package tall
 import (
 	"slices"
 
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/internal/numeric/memory"
 	"github.com/autoinfl/autoinfl/internal/symbolic/tape"
@@ -174,7 +175,11 @@ var ones = slices.Repeat([]float64{1}, tape.Batch)
 func (v *View) Set(m *Matrix, lo, hi int) {
 	v.matrix, v.lo, v.hi, v.dense, v.values = m, lo, hi, v.dense[:0], v.values[:0]
 	for j := range m.Dense {
-		v.dense = append(v.dense, v.product(m.Dense[j].Values, m.Dense[j].Weight))
+		if c := &m.Dense[j]; c.Weight == nil && c.Values != nil {
+			v.dense = append(v.dense, c.Values[lo:hi])
+		} else {
+			v.dense = append(v.dense, v.product(c.Values, c.Weight))
+		}
 	}
 	for j := range m.Indexed {
 		v.values = append(v.values, v.product(m.Indexed[j].Values, m.Indexed[j].Weight))
@@ -210,6 +215,10 @@ func (v *View) Entries(do func(row, col int, value float64)) {
 			do(v.lo+i, c.At, c.Scale*x)
 		}
 	}
+	v.indexedEntries(do)
+}
+
+func (v *View) indexedEntries(do func(row, col int, value float64)) {
 	for j, c := range v.matrix.Indexed {
 		for i, at := range c.At[v.lo:v.hi] {
 			if at >= 0 {
@@ -239,9 +248,11 @@ func (v *View) Mul(dst, x []float64) {
 
 // AddRows adds to sum the view's rows, each times its weight.
 func (v *View) AddRows(sum, weight []float64) {
-	for j, x := range v.dense {
+	v.coef = dense.Resize(v.coef, len(v.dense))
+	kernel.Cross(v.coef, 1, v.dense, [][]float64{weight}, v.hi-v.lo)
+	for j, product := range v.coef {
 		c := &v.matrix.Dense[j]
-		sum[c.At] += c.Scale * kernel.Dot(x, weight)
+		sum[c.At] += c.Scale * product
 	}
 	for j, c := range v.matrix.Indexed {
 		values := v.values[j]

@@ -8,10 +8,9 @@ import (
 // Outer accumulates Σ wᵢaᵢaᵢᵀ, or Σ wᵢ(aᵢbᵢᵀ + bᵢaᵢᵀ), over batches of the rows of the same matrices,
 // into the lower triangle of a symmetric matrix. The zero value is ready to use.
 type Outer struct {
-	a, b     *Matrix
-	block    []float64 // dense columns of a × dense columns of b
-	scratch  [][]float64
-	weighted [][]float64
+	a, b    *Matrix
+	block   []float64 // dense columns of a × dense columns of b
+	scratch [][]float64
 }
 
 // Add takes in a batch. Pass the same view twice for the first form. A nil weight stands for ones.
@@ -22,25 +21,38 @@ func (o *Outer) Add(sum []float64, a, b *View, weight []float64) {
 	if o.a == nil {
 		o.a, o.b, o.block = a.matrix, b.matrix, dense.Resize(o.block, len(a.dense)*len(b.dense))
 	}
-	n, left := a.hi-a.lo, a.dense
+	n := a.hi - a.lo
+	switch {
+	case a != b:
+		crossInPanels(o.block, o.weigh(a, weight), b.dense, n)
+	case weight != nil && len(a.dense) <= narrow:
+		kernel.WeightedGram(o.block, len(a.dense), a.dense, weight[:n])
+	default:
+		gramInPanels(o.block, o.weigh(a, weight), a.dense, n)
+	}
 	if weight == nil {
 		weight = ones
-	} else {
-		o.scratch, o.weighted = atLeast(o.scratch, len(left)), o.weighted[:0]
-		for j, x := range left {
-			kernel.Mul(o.scratch[j][:n], x, weight)
-			o.weighted = append(o.weighted, o.scratch[j])
-		}
-		left = o.weighted
 	}
-	if a == b {
-		gramInPanels(o.block, left, b.dense, n)
-	} else {
-		crossInPanels(o.block, left, b.dense, n)
+	if a != b {
 		indexedByDense(sum, b, a, weight)
 	}
 	indexedByDense(sum, a, b, weight)
 	indexedByIndexed(sum, a, b, weight)
+}
+
+// Up to narrow columns, it is quicker to weigh them again in each tile than to store the products.
+const narrow = 24
+
+// weigh returns the dense columns of a view, each times the weight if there is one.
+func (o *Outer) weigh(v *View, weight []float64) [][]float64 {
+	if weight == nil {
+		return v.dense
+	}
+	o.scratch = atLeast(o.scratch, len(v.dense))
+	for j, x := range v.dense {
+		kernel.Mul(o.scratch[j][:len(x)], x, weight)
+	}
+	return o.scratch[:len(v.dense)]
 }
 
 // Flush completes the sum, and makes o ready for other matrices.

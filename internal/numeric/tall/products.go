@@ -6,6 +6,7 @@ import (
 
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/numeric/memory"
 	"github.com/autoinfl/autoinfl/internal/numeric/parallel"
 	"github.com/autoinfl/autoinfl/internal/symbolic/tape"
 )
@@ -63,7 +64,7 @@ func (m *Matrix) Gram(weight []float64) []float64 { return m.Cross(m, weight) }
 
 // Cross returns mᵀWb + bᵀWm for W = diag(weight), or half of that if b is m itself.
 func (m *Matrix) Cross(b *Matrix, weight []float64) []float64 {
-	total := make([]float64, m.Cols*m.Cols)
+	total := memory.Floats(m.Cols * m.Cols)
 	m.sum(total, func(sum []float64, w *workspace) {
 		other, weights := &w.a, weight
 		if b != m {

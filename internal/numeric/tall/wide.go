@@ -3,6 +3,7 @@ package tall
 import (
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/symbolic/tape"
 )
 
 // panel is how many columns of a batch are worked on together, so that they stay in cache.
@@ -64,4 +65,47 @@ func (w *wideBatch) quadForm(dst []float64, columns [][]float64, c []float64) {
 			dst[i] += dense.Dot(row[lo:hi], w.products[i*height:])
 		}
 	}
+}
+
+// AddTimesLower adds x·Lᵀ to a matrix that [New] made, where L is the lower triangle of a square matrix.
+func (m *Matrix) AddTimesLower(x *Matrix, square []float64) {
+	const height = 24 // rows of L at a time
+	k := m.Cols
+	stride := (k + 7) &^ 7
+	lower := tape.Buffers(k, k)
+	for j, row := range lower {
+		copy(row, square[j*k:][:j+1])
+	}
+	store := m.Dense[0].Values[:k*m.Rows]
+	x.sum(nil, func(_ []float64, w *workspace) {
+		v := &w.a
+		rows := w.wide.layOut(v, stride)
+		for from := 0; from < len(rows); from += panel / 2 {
+			some := rows[from:min(from+panel/2, len(rows))]
+			for lo := 0; lo < k; lo += height {
+				hi := min(lo+height, k)
+				kernel.Cross(store[lo*m.Rows+v.lo+from:], m.Rows, lower[lo:hi], some, hi)
+			}
+		}
+	})
+}
+
+// layOut returns the rows of a view.
+func (w *wideBatch) layOut(v *View, stride int) [][]float64 {
+	const line = 8 // columns at a time, which fill a cache line of each row
+	w.entries = dense.Resize(w.entries, (v.hi-v.lo)*stride)
+	rows := make([][]float64, v.hi-v.lo)
+	for i := range rows {
+		rows[i] = w.entries[i*stride:][:stride]
+	}
+	for lo := 0; lo < len(v.dense); lo += line {
+		columns := v.matrix.Dense[lo:min(lo+line, len(v.dense))]
+		for i, row := range rows {
+			for j := range columns {
+				row[columns[j].At] += columns[j].Scale * v.dense[lo+j][i]
+			}
+		}
+	}
+	v.indexedEntries(func(row, col int, value float64) { rows[row-v.lo][col] += value })
+	return rows
 }

@@ -32,15 +32,16 @@ type Frame struct {
 	table   *table.Table
 	rows    []int // in the table; nil if they are all there, in order
 	count   int
-	ids     *table.Column // may be nil
-	clean   []string      // columns that need no check for being finite
+	ids     *table.Column        // may be nil
+	clean   []string             // columns that need no check for being finite
+	squares map[*float64]float64 // Σx² of the table's columns that have been checked, by their first value
 	made    map[string][]float64
 	columns likelihood.Cache[string, []float64]
 }
 
 // New returns all the rows of a table. The column id, if named, labels them.
 func New(t *table.Table, id string) (f *Frame, err error) {
-	f = &Frame{table: t, count: t.Rows(), ids: t.RowNames(), made: map[string][]float64{}}
+	f = &Frame{table: t, count: t.Rows(), ids: t.RowNames(), squares: map[*float64]float64{}, made: map[string][]float64{}}
 	if id != "" {
 		f.ids, err = t.Labels(id)
 	}

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/autoinfl/autoinfl/internal/likelihood"
+	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/numeric/memory"
 	"github.com/autoinfl/autoinfl/internal/predictor"
 	"github.com/autoinfl/autoinfl/internal/spec/formula"
@@ -28,7 +29,7 @@ func Pick(values []float64, rows []int) []float64 {
 
 // with returns the frame of these rows, in this order and without clusters.
 func (f *Frame) with(kept []int) *Frame {
-	s := &Frame{table: f.table, count: len(kept), ids: f.ids, clean: f.clean, rows: make([]int, len(kept)), made: map[string][]float64{}}
+	s := &Frame{table: f.table, count: len(kept), ids: f.ids, clean: f.clean, squares: f.squares, rows: make([]int, len(kept)), made: map[string][]float64{}}
 	for i, row := range kept {
 		s.rows[i] = f.Source(row)
 	}
@@ -90,7 +91,8 @@ func (f *Frame) Complete(columns []*table.Column) (*Frame, []table.Warning, erro
 	var gaps []string
 	for _, column := range columns {
 		warnings = append(warnings, column.Warnings()...)
-		if predictor.FirstNotFinite(column.Values()) < 0 {
+		if squares := predictor.SumOfSquares(column.Values()); dense.Finite(squares) && f.count > 0 {
+			f.squares[&column.Values()[0]] = squares
 			f.clean = append(f.clean, column.Name())
 			continue
 		}
@@ -118,6 +120,12 @@ func (f *Frame) Complete(columns []*table.Column) (*Frame, []table.Warning, erro
 	message := fmt.Sprintf("%s with missing values (%s) left out: %s; the others keep their numbers",
 		suggest.Plural(len(dropped), "row"), suggest.Few(gaps), suggest.Few(dropped))
 	return rest, append(warnings, table.Warning{Code: "missing-values", Message: message}), nil
+}
+
+// KnownSquares implements [predictor.Squared].
+func (f *Frame) KnownSquares(values []float64) (sum float64, known bool) {
+	sum, known = f.squares[&values[0]]
+	return sum, known
 }
 
 // Allow lets columns have missing values, which whoever reads them must deal with.

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 
 	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/internal/symbolic/op"
 )
 
@@ -22,6 +23,12 @@ type value struct {
 	row  *op.Row // nil for an input or a constant
 	args [op.MaxArgs]int
 }
+
+// Operations of the tape alone. Their first argument is always a vector.
+var (
+	decay  = &op.Row{Name: "decay", Params: "x", Unary: kernel.Decay}
+	bySign = &op.Row{Name: "bySign", Params: "xab"}
+)
 
 type compiler struct {
 	values   []value
@@ -80,9 +87,13 @@ func (c *compiler) number(x float64) int {
 }
 
 func (c *compiler) emit(name string, args ...int) int {
-	v := value{row: op.Lookup(name)}
+	return c.emitRow(op.Lookup(name), args...)
+}
+
+func (c *compiler) emitRow(row *op.Row, args ...int) int {
+	v := value{row: row}
 	copy(v.args[:], args)
-	if name == op.Add || name == op.Mul {
+	if row.Name == op.Add || row.Name == op.Mul {
 		slices.Sort(v.args[:2])
 	}
 	id, ok := c.numbered[v]
@@ -128,9 +139,17 @@ func (c *compiler) lower(e expr.Expr, ids map[expr.Expr]int) int {
 		factor, rest := c.splitFactor(x)
 		return c.scale(-factor, rest)
 	case op.Softplus:
-		return c.emit(op.Add, c.emit("max", x, zero), c.emit(op.Log1p, c.decay(x)))
+		tail := c.emit(op.Log1p, c.decay(x))
+		if factor, rest := c.splitFactor(x); factor == -1 {
+			return c.emit(op.Sub, tail, c.emitRow(bySign, rest, rest, zero))
+		}
+		return c.emit(op.Add, c.emitRow(bySign, x, zero, x), tail)
 	case op.Logistic:
-		return c.emit(op.IfElse, c.emit("<", x, zero), c.emit(op.Mul, c.decay(x), larger()), larger())
+		smaller := c.emit(op.Mul, c.decay(x), larger())
+		if factor, rest := c.splitFactor(x); factor == -1 {
+			return c.emitRow(bySign, rest, larger(), smaller)
+		}
+		return c.emitRow(bySign, x, smaller, larger())
 	case op.DLogistic:
 		return c.emit(op.Mul, c.emit(op.Mul, c.decay(x), larger()), larger())
 	case op.Sech:
@@ -167,7 +186,7 @@ func (c *compiler) decay(x int) int {
 	if factor, rest := c.splitFactor(x); factor < 0 {
 		x = c.scale(-factor, rest)
 	}
-	return c.emit(op.Exp, c.emit(op.Neg, c.emit(op.Abs, x)))
+	return c.emitRow(decay, x)
 }
 
 func (c *compiler) power(x, n int) int {

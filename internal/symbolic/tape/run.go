@@ -16,6 +16,8 @@ type Runner struct {
 	outputs   [][]float64
 	filled    int // rows for which the broadcasts are up to date
 	rows      int
+	tables    []table
+	missed    *misses
 
 	careful      *Runner
 	carefulIsSet bool // it has the present scalars
@@ -38,6 +40,9 @@ func Buffers(count, length int) [][]float64 {
 func (p *Program) NewRunner(rows int) *Runner {
 	r := &Runner{program: p, rows: rows, scalars: slices.Clone(p.initial), outputs: make([][]float64, len(p.outputs))}
 	r.registers = append(make([][]float64, p.vectors), Buffers(p.registers-p.vectors, min(rows, Batch))...)
+	if p.tables > 0 && rows >= tableSize {
+		r.tables, r.missed = make([]table, p.tables), new(misses)
+	}
 	r.SetScalars(make([]float64, p.scalars))
 	return r
 }
@@ -55,6 +60,9 @@ func (r *Runner) SetScalars(values []float64) {
 		r.scalars[in.dst] = in.row.Value(args)
 	}
 	r.filled, r.carefulIsSet = 0, false
+	for k := range r.tables {
+		r.tables[k].filled = false
+	}
 }
 
 // Run computes the outputs for the first n entries of the inputs. They hold until the next call, and
@@ -84,6 +92,10 @@ func (r *Runner) Run(inputs [][]float64, n int) [][]float64 {
 			kernel.MulScalarAdd(dst, x, r.scalars[in.scalar], reg[in.args[1]])
 		case selection:
 			kernel.Select(dst, x, reg[in.args[1]], reg[in.args[2]])
+		case signSelection:
+			kernel.BySign(dst, x, reg[in.args[1]], reg[in.args[2]])
+		case tabulated:
+			r.lookUp(in, dst, x, reg[in.args[1]])
 		case elementwise:
 			r.eachElement(in, dst)
 		}

@@ -1,6 +1,8 @@
 package tape
 
 import (
+	"math"
+
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/internal/symbolic/op"
 )
@@ -13,6 +15,7 @@ type Program struct {
 	code             []instruction // on registers; the first are the vector inputs
 	broadcasts       []broadcast
 	registers        int
+	tables           int
 	outputs          []int
 	guards           []int           // registers that must be positive for the outputs to hold
 	careful          func() *Program // for when they are not
@@ -28,6 +31,8 @@ const (
 	mulAdd
 	mulScalarAdd
 	selection
+	signSelection
+	tabulated
 )
 
 type instruction struct {
@@ -38,6 +43,7 @@ type instruction struct {
 	args   [op.MaxArgs]int
 	arity  int
 	scalar int
+	table  int // of a tabulated instruction
 }
 
 // broadcast keeps a register filled with a scalar, for kernels that take only vectors.
@@ -59,6 +65,15 @@ var (
 		op.Div: func(dst, x []float64, s float64) { kernel.ScalarDiv(dst, s, x) },
 	}
 )
+
+// timesReciprocal divides by a function of the parameters, to within an ulp, in a sixth of the time.
+func timesReciprocal(dst, x []float64, s float64) {
+	if size := math.Abs(s); size > 1e-300 && size < 1e300 {
+		kernel.MulScalar(dst, x, 1/s)
+	} else {
+		kernel.DivScalar(dst, x, s)
+	}
+}
 
 // schedule chooses an instruction for each value that the results need, and gives out registers.
 func (c *compiler) schedule(results []int, vectors, scalars int) *Program {
@@ -91,6 +106,10 @@ func (c *compiler) schedule(results []int, vectors, scalars int) *Program {
 		switch {
 		case in.row == nil:
 		case c.vector[id]:
+			if in.form == tabulated {
+				in.table = p.tables
+				p.tables++
+			}
 			p.code = append(p.code, a.assign(in))
 		default:
 			p.hoisted = append(p.hoisted, in)
@@ -114,16 +133,22 @@ func (c *compiler) choose(id int, uses []int, mayFuse bool) instruction {
 		return c.fuse(in, y, x, uses)
 	case mayFuse && name == op.Add && c.vector[y] && c.fusible(x, uses):
 		return c.fuse(in, x, y, uses)
+	case mayFuse && name == op.Div && !c.vector[y] && math.IsNaN(c.constantOf(y)):
+		in.form, in.kernel, in.arity, in.scalar = withScalar, timesReciprocal, 1, y
 	case scalarOnRight[name] != nil && !c.vector[y]:
 		in.form, in.kernel, in.arity, in.scalar = withScalar, scalarOnRight[name], 1, y
 	case scalarOnLeft[name] != nil && !c.vector[x]:
 		in.form, in.kernel, in.arity, in.scalar, in.args[0] = withScalar, scalarOnLeft[name], 1, x, y
+	case worthTabulating[name]:
+		return c.tabulate(in, uses)
 	case v.row.Unary != nil:
 		in.form = unary
 	case v.row.Binary != nil:
 		in.form = binary
 	case name == op.IfElse:
 		in.form = selection
+	case v.row == bySign:
+		in.form = signSelection
 	}
 	return in
 }

@@ -164,7 +164,7 @@ func TestWorkIsSharedAndHoisted(t *testing.T) {
 	program := compile(t, []string{"x"}, []string{"s"}, "softplus(x)*exp(s)", "logistic(x)", "logistic(-x)", "dlogistic(x)")
 	exponentials := 0
 	for _, in := range program.code {
-		if in.row.Name == op.Exp {
+		if in.row.Name == op.Exp || in.row == decay {
 			exponentials++
 		}
 	}

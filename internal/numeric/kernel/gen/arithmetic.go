@@ -79,6 +79,7 @@ func arithmeticKernels() []kernel {
 		comparison("equal", equal),
 		comparison("notEqual", notEqual),
 		threeOperands("choose", "cond a b", choose),
+		threeOperands("bySign", "x a b", func(e *emitter, x, a, b value) value { return e.where(x, less, e.zeros(1), a, b) }),
 	}
 }
 

@@ -9,11 +9,11 @@ import (
 const tileWidth = 4
 
 func bandKernels() []kernel {
-	return []kernel{{
-		name:   "band",
-		params: "out []float64, stride int, left, right [][]float64, n int, lower bool",
-		body:   band,
-	}}
+	const params = "out []float64, stride int, left, right [][]float64, n int, lower bool"
+	return []kernel{
+		{name: "band", params: params, body: func(e *emitter) { band(e, false) }},
+		{name: "weightedBand", params: params + ", weight []float64", body: func(e *emitter) { band(e, true) }},
+	}
 }
 
 // A bandWalk is the position along a band. It lives on the stack, because a
@@ -22,13 +22,14 @@ type bandWalk struct {
 	*emitter
 	out, right operand.Mem // addresses of the next entry of out and of right
 	remaining  operand.Mem // columns before the triangle, or the end
+	weighted   bool        // the left columns are multiplied by weight as they are loaded
 }
 
 // band adds the products of a few left columns with all the right ones, in
 // tiles whose sums stay in registers. With lower, the last tile is a triangle.
 // The greatest height must match bandHeight in package kernel.
-func band(e *emitter) {
-	w := bandWalk{e, e.AllocLocal(8), e.AllocLocal(8), e.AllocLocal(8)}
+func band(e *emitter, weighted bool) {
+	w := bandWalk{e, e.AllocLocal(8), e.AllocLocal(8), e.AllocLocal(8), weighted}
 	e.MOVQ(e.base("out"), w.out)
 	e.MOVQ(e.base("right"), w.right)
 	e.MOVQ(e.length("right"), w.remaining)
@@ -83,10 +84,17 @@ func (w bandWalk) tile(widths []int) {
 			sums[i] = append(sums[i], w.zeros(size))
 		}
 	}
+	var weight reg.Register
+	if w.weighted {
+		weight = w.base("weight")
+	}
 	w.sweep(w.integer("n"), sizes, func(s span) {
 		x := make([]value, height)
 		for i := range x {
 			x[i] = s.load(left[i])
+			if w.weighted {
+				s.scale(x[i], weight)
+			}
 		}
 		for j := range right {
 			y := s.load(right[j])

@@ -23,6 +23,7 @@ func function(name string, narrow, wide int, f func(e *emitter, x value) value) 
 func elementaryKernels() []kernel {
 	return []kernel{
 		function("exp", 3, 4, exp),
+		function("decay", 3, 4, func(e *emitter, x value) value { return exp(e, e.or(x, e.pattern(signBit))) }),
 		function("expm1", 2, 4, expm1),
 		function("log", 2, 4, logarithm),
 		function("log1p", 2, 4, log1p),

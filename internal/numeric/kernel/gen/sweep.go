@@ -118,6 +118,17 @@ func (s span) accumulate(sum, factor value, column reg.Register) {
 	}
 }
 
+// scale multiplies v by the span of a column.
+func (s span) scale(v value, column reg.Register) {
+	if s.tail != nil {
+		into(v, s.e.VMULPD, v, s.load(column))
+		return
+	}
+	for i, r := range v {
+		s.e.VMULPD(s.address(column, i), r, r)
+	}
+}
+
 func (s span) store(column reg.Register, v value) {
 	for i := range s.size {
 		switch {
