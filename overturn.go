@@ -108,7 +108,8 @@ func (a *analysis) overturning(ctx context.Context, name string, quantity overtu
 	if known, ok := f.overturnings.Load(key); ok {
 		return known.(Overturning), nil
 	}
-	problem, err := overturn.New(overturn.Fit{Model: f.model, Y: f.y, Estimate: f.estimate, Nodes: f.summary.Integral.Nodes}, key.unit, a.perturbed.Units)
+	whole := overturn.Fit{Model: f.model, Y: f.y, Estimate: f.estimate, Nodes: f.summary.Integral.Nodes, Several: f.several}
+	problem, err := overturn.New(whole, key.unit, a.perturbed.Units)
 	if err != nil {
 		return Overturning{}, err
 	}

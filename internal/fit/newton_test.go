@@ -44,6 +44,27 @@ func TestMaximizeFindsTheTop(t *testing.T) {
 	}
 }
 
+// counted is a criterion whose sample is like it to 2%, and that counts the passes over all its rows.
+type counted struct{ passes int }
+
+func (c *counted) Expand(ctx context.Context, at *likelihood.State, into *likelihood.Expansion) error {
+	if at.Thin > 1 {
+		return criterion("1e6/32*(a + b - 1.02*exp(a) - 0.99*exp(b))").Expand(ctx, at, into)
+	}
+	c.passes++
+	return criterion("1e6*(a + b - exp(a) - exp(b))").Expand(ctx, at, into)
+}
+
+func TestASampleSavesAPass(t *testing.T) {
+	for thin, want := range map[int]int{0: 4, 32: 3} {
+		c := new(counted)
+		e, err := new(fit.Solver).Maximize(t.Context(), fit.Problem{Function: c, Rows: 1e6, Thin: thin}, []float64{0.02, -0.02})
+		require.NoError(t, err)
+		assert.InDeltaSlice(t, []float64{0, 0}, e.Theta, 1e-14)
+		assert.Equal(t, want, c.passes)
+	}
+}
+
 func TestAHeldParameterKeepsItsStartAndHasNoVariance(t *testing.T) {
 	p := problem("-(a - b)^2 - b^2")
 	p.Held = []int{1}

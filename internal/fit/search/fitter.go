@@ -76,8 +76,12 @@ func (f *Fitter) settle(ctx context.Context, y [][]float64, e *fit.Estimate) (*f
 			return e, nil
 		}
 		f.Model = refined
+		judged := slices.Clone(e.Theta)
 		if e, err = f.Again(ctx, y, e); err != nil {
 			return nil, err
+		}
+		if e.Distance(judged) < 1e-4 && len(e.Held()) == 0 { // so near, the integrals have the same error
+			return e, nil
 		}
 	}
 }

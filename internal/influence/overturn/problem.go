@@ -14,7 +14,8 @@ type Fit struct {
 	Model    *assemble.Model
 	Y        [][]float64
 	Estimate *fit.Estimate
-	Nodes    int // of the integral for one unit, if there is one
+	Nodes    int  // of the integral for one unit, if there is one
+	Several  bool // the likelihood has other maxima, which a refit by deletion must look for too
 }
 
 // Problem is a fit with the units that may be removed.

@@ -70,7 +70,9 @@ func (s *search) without(ctx context.Context, w *worker, units []int, near *fit.
 }
 
 func (s *search) delete(ctx context.Context, units []int, near *fit.Estimate) *Refit {
-	e, err := fitting.New(s.Model).Without(ctx, s.Y, near, s.Units.Without(units))
+	fitter := fitting.New(s.Model)
+	fitter.Several = s.Several
+	e, err := fitter.Without(ctx, s.Y, near, s.Units.Without(units))
 	return s.measure(ctx, units, e, err)
 }
 

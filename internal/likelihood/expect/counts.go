@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
 // A sum over more counts than longestSum hands over to an integral. By Poisson's summation formula
@@ -27,6 +29,41 @@ var errWideCount = errors.New("the count's distribution is too wide to sum, and 
 // summedShare is the part of the summand that is summed at this distance past the handover: Φ(−distance/spread).
 func summedShare(distance float64) float64 {
 	return math.Erfc(distance/handoverSpread/math.Sqrt2) / 2
+}
+
+// sumAll takes the moments over the whole of a short support. Where the integrand is moderate at every count,
+// there is no tail to judge and nothing to lift.
+func (q *quadrature) sumAll(moments []float64) (accuracy, error) {
+	q.coverCounts(0, q.top)
+	q.evaluate()
+	count := int(q.top) + 1
+	lowest, highest := kernel.MinMax(q.raw[0][:count])
+	moderate := count > 1 && highest-lowest < farTail && runnerUp(q.raw[0][:count], highest) >= highest+lifted
+	for _, statistic := range q.raw[1:] {
+		moderate = moderate && kernel.MaxAbs(statistic[:count]) < nearlyOverflowing
+	}
+	if !moderate {
+		err := q.assess(moments)
+		return q.accuracy, err
+	}
+	q.peak = highest
+	kernel.AddScalar(q.p[:count], q.raw[0], -highest)
+	kernel.Exp(q.p[:count], q.p)
+	clear(q.p[count:])
+	q.measure(moments, 0, count, nil)
+	return accuracy{}, q.ctx.Err()
+}
+
+// runnerUp returns the larger neighbour of the highest value, which is at most the second highest.
+func runnerUp(values []float64, highest float64) float64 {
+	at := slices.Index(values, highest)
+	switch at {
+	case 0:
+		return values[1]
+	case len(values) - 1:
+		return values[at-1]
+	}
+	return max(values[at-1], values[at+1])
 }
 
 // sum takes the moments of a count over the range that holds its mass, widened until the ends do not matter.

@@ -85,14 +85,14 @@ func clamped(dst, xs []float64, lo, hi float64) []float64 {
 // locate finds the peaks of the density at a key.
 func (q *quadrature) locate(key []float64) error {
 	q.mark(key)
+	q.logs.SetScalars(key)
 	return q.locator.find(q.marks, q.top)
 }
 
 // mark sets the keys, the largest count and the landmarks.
 func (q *quadrature) mark(key []float64) {
-	for _, runner := range [...]*tape.Runner{q.logs, q.values, q.points} {
-		runner.SetScalars(key)
-	}
+	q.values.SetScalars(key)
+	q.points.SetScalars(key)
 	points := q.points.Run(nil, 1)
 	q.top, q.marks, q.lastKink = points[0][0], q.marks[:0], 0
 	if q.support == model.Binary {
@@ -114,10 +114,9 @@ func (q *quadrature) moments(ctx context.Context, key, moments []float64) (accur
 	q.mark(key)
 	q.panels, q.handover = q.panels[:0], 0
 	if q.locator.counts && q.top >= 0 && q.top < shortSum {
-		q.coverCounts(0, q.top)
-		err := q.assess(moments)
-		return q.accuracy, err
+		return q.sumAll(moments)
 	}
+	q.logs.SetScalars(key)
 	if err := q.locator.find(q.marks, q.top); err != nil {
 		return accuracy{}, err
 	}
@@ -209,8 +208,8 @@ func (q *quadrature) place(index int) {
 	}
 }
 
-// assess evaluates the new panels, and sets the moments and each panel's error and share.
-func (q *quadrature) assess(moments []float64) error {
+// evaluate sets the integrand on the new panels, and returns the number of nodes.
+func (q *quadrature) evaluate() int {
 	count := len(q.panels) * panelNodes
 	q.resize(count)
 	q.x, q.excess = slices.Grow(q.x, max(0, count-len(q.x)))[:count], slices.Grow(q.excess, max(0, count-len(q.excess)))[:count]
@@ -228,7 +227,12 @@ func (q *quadrature) assess(moments []float64) error {
 			first = last - 1
 		}
 	}
-	mode, scale := 0, 1.0
+	return count
+}
+
+// assess evaluates the new panels, and sets the moments and each panel's error and share.
+func (q *quadrature) assess(moments []float64) error {
+	count, mode, scale := q.evaluate(), 0, 1.0
 	if q.locator.counts && q.handover == 0 && count < 8*panelNodes {
 		mode, scale = q.liftRareCounts()
 	}

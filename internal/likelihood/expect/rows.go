@@ -30,6 +30,8 @@ type worker struct {
 	reader     chebyshev.Reader
 	function   chebyshev.Func
 	table      *lookup
+	strata     map[stratum]*chebyshev.Table // those of strataOf that it has used
+	strataOf   *keyTable
 	key        []float64
 	columns    [][]float64 // a moment each
 	views      [][]float64

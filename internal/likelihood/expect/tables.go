@@ -20,6 +20,7 @@ type keyTable struct {
 	axes, stratified []int     // positions among the keys
 	fixed            []float64 // the last keys, which all rows share
 	width            int
+	settled          bool // the strata depend on the data alone, so they serve at any ω
 
 	strata   sync.Map    // stratum → *chebyshev.Table
 	verified atomic.Bool // it has agreed with integration before
@@ -74,8 +75,14 @@ func (p *Plan) chooseTable(ctx context.Context, in *predictor.Inputs, use likeli
 		return nil
 	}
 	table, strata := &keyTable{axes: positions(f.varying), width: p.d.width()}, 1
-	if f.varying > chebyshev.MostDims || slices.Contains(f.rough[:f.varying], true) {
+	last := p.table.Load()
+	switch {
+	case f.varying <= chebyshev.MostDims && !slices.Contains(f.rough[:f.varying], true):
+	case use == likelihood.Path && last != nil && last.settled:
+		table.axes, table.stratified, table.settled = last.axes, last.stratified, true
+	default:
 		table.axes, table.stratified, strata = p.stratify(ctx, in)
+		table.settled = !slices.ContainsFunc(table.stratified, func(k int) bool { return slices.ContainsFunc(f.keys[k].Vars(), isNotColumn) })
 	}
 	if len(table.axes) == 0 || lookups < strata*leastLookups[len(table.axes)] {
 		return nil
@@ -85,7 +92,7 @@ func (p *Plan) chooseTable(ctx context.Context, in *predictor.Inputs, use likeli
 	for _, column := range cursor.Run(0, 1)[f.varying:] {
 		table.fixed = append(table.fixed, column[0])
 	}
-	probes, last := fullProbes, p.table.Load()
+	probes := fullProbes
 	if last != nil && slices.Equal(last.axes, table.axes) {
 		if use == likelihood.Path && last.verified.Load() {
 			probes = pathProbes
@@ -101,6 +108,8 @@ func (p *Plan) chooseTable(ctx context.Context, in *predictor.Inputs, use likeli
 	}
 	return p.verify(ctx, chosen, in, probes)
 }
+
+func isNotColumn(name string) bool { return !predictor.IsColumn(name) }
 
 // leastLookups repay a table with this many axes.
 var leastLookups = [...]int{1: 300, 2: 10_000}
@@ -264,7 +273,7 @@ func (w *worker) interpolate(ctx context.Context, keys [][]float64, n int) (miss
 	copy(w.key[len(w.key)-len(t.fixed):], t.fixed)
 	var err float64
 	if len(t.stratified) == 0 {
-		err, missed = w.reader.Read(ctx, t.of(stratum{}), w.function, points[:], w.columns, n)
+		err, missed = w.reader.Read(ctx, w.tableOf(stratum{}), w.function, points[:], w.columns, n)
 	} else {
 		err, missed = w.readStrata(ctx, keys, points[:len(t.axes)])
 	}
@@ -283,6 +292,19 @@ func masked(dst, values []float64, lo, hi float64) []float64 {
 	return dst
 }
 
+// tableOf is [keyTable.of] without the cost of a shared map.
+func (w *worker) tableOf(s stratum) *chebyshev.Table {
+	if w.strataOf != w.table.keyTable {
+		w.strataOf, w.strata = w.table.keyTable, map[stratum]*chebyshev.Table{}
+	}
+	table := w.strata[s]
+	if table == nil {
+		table = w.table.of(s)
+		w.strata[s] = table
+	}
+	return table
+}
+
 // readStrata goes row by row, as neighbours seldom share a table.
 func (w *worker) readStrata(ctx context.Context, keys, points [][]float64) (worst float64, missed []int) {
 	t, moments := w.table, make([]float64, len(w.columns))
@@ -294,7 +316,7 @@ func (w *worker) readStrata(ctx context.Context, keys, points [][]float64) (wors
 		for _, key := range t.stratified {
 			w.key[key] = keys[key][i]
 		}
-		err, ok := w.reader.At(ctx, t.of(t.stratumOf(keys, i)), w.function, point, moments)
+		err, ok := w.reader.At(ctx, w.tableOf(t.stratumOf(keys, i)), w.function, point, moments)
 		if !ok {
 			missed = append(missed, i)
 			continue

@@ -161,7 +161,7 @@ func (s *sheet) addNodes(row int, nodes [][]float64, n int) {
 			copy(s.inputs[a][at:], column[from:from+count])
 		}
 		for j, input := range s.inputs[s.free:] {
-			kernel.Fill(input[at:at+count], s.rows.at(j, row))
+			fill(input[at:at+count], s.rows.at(j, row))
 		}
 		from += count
 		s.advance(count)
@@ -176,13 +176,27 @@ func (s *sheet) addRows(lo, hi int, point []float64) {
 	for lo < hi {
 		at, count := s.queued, min(hi-lo, tape.Batch-s.queued)
 		for a, value := range point {
-			kernel.Fill(s.inputs[a][at:at+count], value)
+			fill(s.inputs[a][at:at+count], value)
 		}
 		for j, input := range s.inputs[s.free:] {
 			copy(input[at:at+count], s.rows.columns[j][lo-s.rows.lo:])
 		}
 		lo += count
 		s.advance(count)
+	}
+}
+
+// fill spares a short run the call of a kernel.
+func fill(dst []float64, value float64) {
+	if len(dst) > 32 {
+		kernel.Fill(dst, value)
+		return
+	}
+	for ; len(dst) >= 4; dst = dst[4:] {
+		dst[0], dst[1], dst[2], dst[3] = value, value, value, value
+	}
+	for i := range dst {
+		dst[i] = value
 	}
 }
 

@@ -25,6 +25,7 @@ type davidson struct {
 	width         int       // the most vectors in the basis
 	projected     []float64 // the lower triangle of basisᵀ·images, width × width
 	products      int       // how many more may be made
+	guided        bool      // by the diagonal
 	ritz          []ritzPair
 }
 
@@ -34,13 +35,11 @@ func (m Symmetric) iteratedPairs(ctx context.Context, diagonal []float64, count,
 	p := len(diagonal)
 	count = min(count, p)
 	d := davidson{matrix: m, diagonal: diagonal, width: 4*count + 8, products: budget}
-	d.projected = make([]float64, d.width*d.width)
-	for _, i := range largestEntries(diagonal, count) {
-		axis := memory.Floats(p)
-		axis[i] = 1
-		d.extend(axis)
+	if p < 20_000 {
+		d.width *= 2 // the basis costs little beside the products
 	}
-	d.extend(randomVector(p, 0))
+	d.projected = make([]float64, d.width*d.width)
+	d.begin(count)
 	for round := uint64(1); ; round++ {
 		if err := d.converge(ctx, count); err != nil {
 			return Eigenpairs{}, err
@@ -73,6 +72,28 @@ func (m Symmetric) iteratedPairs(ctx context.Context, diagonal []float64, count,
 		}
 		d.products -= 2 * len(rival.weights)
 		d.extend(vector)
+	}
+}
+
+// begin takes a few Krylov steps from a random start. If the diagonal comes near the eigenvalue that they
+// show, its largest entries join the basis and it guides the steps. Otherwise the basis stays a Krylov
+// space, in which all the leading pairs converge at once (Wu and Simon 2000).
+func (d *davidson) begin(count int) {
+	const steps, near = 8, 0.9
+	p := len(d.diagonal)
+	growing := d.extend(randomVector(p, 0))
+	for growing && len(d.basis) < steps {
+		growing = d.extend(append(d.room()[:0], d.images[len(d.images)-1]...))
+	}
+	d.project()
+	d.guided = !growing || len(d.basis) < count || kernel.MaxAbs(d.diagonal) > near*math.Abs(d.ritz[0].value)
+	if !d.guided {
+		return
+	}
+	for _, i := range largestEntries(d.diagonal, count) {
+		axis := memory.Floats(p)
+		axis[i] = 1
+		d.extend(axis)
 	}
 }
 
@@ -209,8 +230,8 @@ func (d *davidson) improve(j int) bool {
 	d.residual(step, pair)
 	if size := norm(step); size > tolerance*scale {
 		floor := size + 1e-6*scale
-		for i, entry := range d.diagonal {
-			step[i] /= math.Abs(pair.value-entry) + floor
+		for i := 0; d.guided && i < len(step); i++ {
+			step[i] /= math.Abs(pair.value-d.diagonal[i]) + floor
 		}
 		if d.extend(step) {
 			return true

@@ -22,7 +22,7 @@ type Norm struct {
 //	tr(m²) = tr(B²) + tr((CUᵀU)²) + 2tr(CUᵀ(B + K)U) + 2tr(BK) + tr(K²),
 //
 // of which only the last term is ever estimated.
-func (s Survey) Norm(ctx context.Context) (Norm, error) {
+func (s *Survey) Norm(ctx context.Context) (Norm, error) {
 	m := s.Symmetric
 	square := kernel.Dot(m.Blocks.Data, m.Blocks.Data) + s.lowRankSquare
 	switch {
@@ -39,13 +39,19 @@ func (s Survey) Norm(ctx context.Context) (Norm, error) {
 		values, vectors := m.Blocks.eigenvectors()
 		square += 2 * kernel.Dot(values, forms(m.Coupling, vectors))
 	}
-	own, standardError, err := squaredNorm(ctx, m.Coupling, m.Blocks.Size())
-	square += own
+	if s.couplingSquare == nil {
+		own, standardError, err := squaredNorm(ctx, m.Coupling, m.Blocks.Size())
+		if err != nil {
+			return Norm{}, err
+		}
+		s.couplingSquare = &estimate{own, standardError}
+	}
+	square += s.couplingSquare.value
 	result := Norm{Value: math.Sqrt(max(square, 0))}
-	if standardError > 0 {
+	if standardError := s.couplingSquare.standardError; standardError > 0 {
 		result.Error = standardError / (2 * max(square, standardError))
 	}
-	return result, err
+	return result, nil
 }
 
 // The size of an estimate of tr(K²), and the most entries to compute for the exact value.

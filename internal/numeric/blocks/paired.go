@@ -13,12 +13,11 @@ import (
 type paired struct {
 	j, b     *tall.Matrix
 	diagonal func() []float64
-	square   func() float64 // tr(K²)
 }
 
 // Paired returns JBᵀ + BJᵀ, for matrices that [tall.New] made.
 func Paired(j, b *tall.Matrix) Operator {
-	k := &paired{j: j, b: b, square: sync.OnceValue(func() float64 { return pairedSquare(j, b) })}
+	k := &paired{j: j, b: b}
 	k.diagonal = sync.OnceValue(func() []float64 {
 		diagonal := make([]float64, j.Rows)
 		for c := range j.Dense {
@@ -76,7 +75,7 @@ func (k *paired) Forms(v Sparse) []float64 {
 // SquaredNorm implements [Normer].
 func (k *paired) SquaredNorm(v Sparse) (square float64, known bool) {
 	if c, ok := v.multipleOfIdentity(); ok {
-		return k.square() * c * c * c * c, true
+		return pairedSquare(k.j, k.b) * c * c * c * c, true
 	}
 	j, b := tall.New(v.Cols(), k.j.Cols), tall.New(v.Cols(), k.j.Cols)
 	for c := range j.Dense {

@@ -16,6 +16,11 @@ type Survey struct {
 	gram            []float64 // UᵀU
 	lowRankDiagonal []float64 // of UCUᵀ
 	lowRankSquare   float64   // tr((CUᵀU)²)
+	couplingSquare  *estimate // tr(K²), once [Survey.Norm] has found it
+}
+
+type estimate struct {
+	value, standardError float64
 }
 
 // Survey makes one pass over the rows of U.
@@ -29,10 +34,14 @@ func (m Symmetric) Survey() Survey {
 	return s
 }
 
-// Rescaled returns the survey of m, whose part of low rank is c times that of s, without a pass.
+// Rescaled returns the survey of m, whose part of low rank and coupling are c times those of s, without a pass.
 func (s Survey) Rescaled(m Symmetric, c float64) Survey {
 	diagonal := memory.Filled(len(s.Axes), func(product []float64, lo int) { kernel.MulScalar(product, s.lowRankDiagonal[lo:], c) })
-	return Survey{m, m.completeDiagonal(diagonal), s.gram, diagonal, s.lowRankSquare * c * c}
+	rescaled := Survey{m, m.completeDiagonal(diagonal), s.gram, diagonal, s.lowRankSquare * c * c, nil}
+	if known := s.couplingSquare; known != nil {
+		rescaled.couplingSquare = &estimate{known.value * c * c, known.standardError * c * c}
+	}
+	return rescaled
 }
 
 // completeDiagonal returns the diagonal, given that of UCUᵀ, whose storage it may share.

@@ -91,6 +91,31 @@ func assertMatrix(t *testing.T, want *mat.Dense, m Symmetric) {
 	assert.InEpsilon(t, values[0], dense.Dot(pairs.Vector, m.Times(pairs.Vector)), 1e-8)
 }
 
+func TestAPairOfMatricesActsAsItsEntries(t *testing.T) {
+	for name, layout := range layouts {
+		t.Run(name, func(t *testing.T) {
+			random, p := rand.New(rand.NewPCG(5, 6)), layout.Size()
+			tensor, j, b := symmetricTensor(random, layout, -2), tall.New(p, 3), tall.New(p, 3)
+			want := mat.NewDense(p, p, tensor.Merged().Data)
+			for c := range 3 {
+				x, y := mat.NewVecDense(p, normals(random, p)), mat.NewVecDense(p, normals(random, p))
+				copy(j.Dense[c].Values, x.RawVector().Data)
+				copy(b.Dense[c].Values, y.RawVector().Data)
+				want.RankOne(want, 1, x, y)
+				want.RankOne(want, 1, y, x)
+			}
+			m := tensor.Symmetric()
+			m.Coupling = Paired(j, b)
+			assertMatrix(t, want, m)
+			want.Scale(3, want)
+			assertMatrix(t, want, m.Scaled(3))
+			root := symmetricTensor(random, layout, 1).InverseRoot()
+			want.Product(written(root), mat.DenseCopyOf(want), written(root))
+			assertMatrix(t, want, m.Scaled(3).Transform(root))
+		})
+	}
+}
+
 func TestEveryMixOfPartsActsAsItsEntries(t *testing.T) {
 	for name, layout := range layouts {
 		t.Run(name, func(t *testing.T) {
@@ -176,7 +201,8 @@ func TestAnEstimatedNormIsWithinItsStandardError(t *testing.T) {
 		for i, entry := range (brownian{p, 0}).Diagonal() {
 			square += (entry+floor)*(entry+floor) + 2*float64(p-1-i)*entry*entry
 		}
-		got, err := Symmetric{Blocks: Tensor{Layout: Even(p, 1, 0), Rank: 2}, Coupling: brownian{p, floor}}.Survey().Norm(t.Context())
+		survey := Symmetric{Blocks: Tensor{Layout: Even(p, 1, 0), Rank: 2}, Coupling: brownian{p, floor}}.Survey()
+		got, err := survey.Norm(t.Context())
 		require.NoError(t, err)
 		assert.Positive(t, got.Error)
 		assert.Less(t, got.Error, most)

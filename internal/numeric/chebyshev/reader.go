@@ -89,9 +89,8 @@ func (r *Reader) At(ctx context.Context, t *Table, f Func, point [MostDims]float
 	for i, degrees := range c.terms {
 		terms[i] = polynomials[0][degrees[0]] * polynomials[1][degrees[1]]
 	}
-	for m := range values {
-		values[m] = kernel.Dot(terms, c.coef[m*len(terms):])
-	}
+	clear(values)
+	kernel.Cross(values, 1, c.coef, [][]float64{terms}, len(terms))
 	return c.err, true
 }
 
@@ -165,7 +164,7 @@ func (r *Reader) evaluate(c *cell, points, values [][]float64, members []uint16)
 		r.basis = append(r.basis, column)
 	}
 	for m, column := range values {
-		kernel.Combine(scratch, 0, r.basis, c.coef[m*len(c.terms):][:len(c.terms)])
+		kernel.Combine(scratch, 0, r.basis, c.coef[m])
 		for j, i := range members {
 			column[i] = scratch[j]
 		}

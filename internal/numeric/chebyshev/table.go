@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
+	"github.com/autoinfl/autoinfl/internal/symbolic/tape"
 )
 
 // MostDims is the most arguments that a table's function may have.
@@ -53,7 +54,7 @@ type cell struct {
 
 	terms  [][MostDims]int // the degrees that matter; nil if the cell is given up
 	degree [MostDims]int
-	coef   []float64 // value × term
+	coef   [][]float64 // by value and term
 	err    float64
 }
 
@@ -207,9 +208,10 @@ func (t *Table) fit(c *cell, coef, smallest []float64, noise float64) {
 		c.terms = append(c.terms, [MostDims]int{at % nodes, at / nodes})
 		c.degree = [MostDims]int{max(c.degree[0], at%nodes), max(c.degree[1], at/nodes)}
 	}
-	for m := range t.width {
-		for _, at := range kept {
-			c.coef = append(c.coef, coef[m*count+at])
+	c.coef = tape.Buffers(t.width, len(kept))
+	for m, row := range c.coef {
+		for k, at := range kept {
+			row[k] = coef[m*count+at]
 		}
 	}
 }

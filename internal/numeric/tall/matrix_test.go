@@ -71,6 +71,17 @@ func TestProductsAreThoseOfTheEntries(t *testing.T) {
 	}
 }
 
+func TestTimesALowerTriangle(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	a, entries := sample(random)
+	square, got := normals(random, cols*cols), tall.New(rows, cols)
+	got.AddTimesLower(a, square)
+	want := product(mat.NewTriDense(cols, mat.Lower, square), entries.T())
+	for j, c := range got.Dense {
+		assert.InDeltaSlice(t, want[j*rows:][:rows], c.Values, 1e-12)
+	}
+}
+
 func TestColumnsOfJoinedMatrices(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	a, denseA := sample(random)

@@ -173,6 +173,28 @@ func TestWorkIsSharedAndHoisted(t *testing.T) {
 	assert.Equal(t, 2, compile(t, []string{"x"}, nil, "sin(cos(sqrt(exp(tan(x)))))").registers)
 }
 
+func TestLookingUpCountsChangesNoBit(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 7))
+	program := compile(t, []string{"y"}, []string{"s"}, "lgamma(y + s)", "digamma(s + y)", "trigamma(y + 1)")
+	require.Equal(t, 3, program.tables)
+	counts := make([]float64, Batch)
+	for i := range counts {
+		counts[i] = float64(random.IntN(2 * tableSize))
+	}
+	copy(counts, append([]float64{3, 2.5}, awkward...))
+	whole, single := program.NewRunner(Batch), program.NewRunner(1)
+	for _, s := range []float64{0.3, 17, -2} {
+		whole.SetScalars([]float64{s})
+		single.SetScalars([]float64{s})
+		got := whole.Run([][]float64{counts}, Batch)
+		for i := range counts {
+			for k, want := range single.Run([][]float64{counts[i:]}, 1) {
+				require.True(t, agree(got[k][i], want[0], 0), "output %d at %v + %v", k, counts[i], s)
+			}
+		}
+	}
+}
+
 func TestRunAllocatesNothing(t *testing.T) {
 	runner := compile(t, optest.Names, []string{"s"}, "sin(x)*s + lgamma(y) + ifelse(z > s, exp(s), x^y)").NewRunner(Batch)
 	columns, scalars := drawColumns(rand.New(rand.NewPCG(4, 4)), Batch), []float64{2}
