@@ -42,6 +42,8 @@ type Solver struct {
 	// Winding reports whether the last climb met a curvature that was not that of a maximum, so that
 	// another route might end higher.
 	Winding bool
+	// Passes counts the evaluations of criteria, over all climbs.
+	Passes int
 }
 
 const (
@@ -123,6 +125,7 @@ func (s *Solver) begin(ctx context.Context, problem Problem, start []float64) er
 
 func (s *Solver) evaluate(ctx context.Context, theta []float64, into *likelihood.Expansion) error {
 	s.problem.State.Theta = theta
+	s.Passes++
 	err := s.problem.Function.Expand(ctx, &s.problem.State, into)
 	if err == nil && !(dense.Finite(into.Value) && dense.Finite(into.Theta...) && dense.Finite(into.ThetaTheta...)) {
 		return &likelihood.NotFinite{Cause: "the derivatives of the log-likelihood are not finite"}

@@ -81,26 +81,12 @@ func (o Observation) Likelihood(law Law) expr.Expr {
 		case Between:
 			chance = chance.Add(expr.Call("log1mexp", survival(column(UpperColumn)).Sub(chance)))
 		}
-		seen = ifElse(hasStatus(status), onlyWhere(hasStatus(status), chance), seen)
+		seen = ifElse(hasStatus(status), chance, seen)
 	}
 	if o.Entry.Defined() {
 		seen = seen.Sub(o.Late.Mul(survival(o.Entry)))
 	}
 	return seen
-}
-
-// onlyWhere spares the other rows a tail that is an incomplete gamma or beta function, which is dear at any
-// argument but NaN.
-func onlyWhere(condition, tail expr.Expr) expr.Expr {
-	dear := func(e expr.Expr) bool {
-		row := op.Lookup(e.Op())
-		return row != nil && row.Orders != nil
-	}
-	if !slices.ContainsFunc(graph.Nodes(tail), dear) {
-		return tail
-	}
-	y := column(TimeColumn)
-	return tail.With(y.Name(), ifElse(condition, y, expr.Const(math.NaN())))
 }
 
 // Range returns the rows in which a part of the response is not seen, and what it lies between there.

@@ -195,6 +195,9 @@ func (f *Fitter) From(ctx context.Context, function likelihood.Function, state l
 	return e, f.explain(err)
 }
 
+// Passes counts the evaluations of criteria by [Fitter.From].
+func (f *Fitter) Passes() int { return f.solver.Passes }
+
 // Without refits on some of the engine's rows, given in rising order.
 func (f *Fitter) Without(ctx context.Context, y [][]float64, near *fit.Estimate, kept []int) (*fit.Estimate, error) {
 	if len(kept) < len(near.Theta)/len(f.Response.Parts) && !f.Penalty.Any() && !f.Frequency.Defined() || len(kept) == 0 {

@@ -30,6 +30,7 @@ type Refit struct {
 	Failure   error // if not nil, there is no value
 
 	estimate *fit.Estimate
+	passes   int // over the rows, if they were counted
 }
 
 // Outcome is what the search for one change found.
@@ -113,7 +114,7 @@ func (s *search) largestUseful(g *goal) int {
 }
 
 func (s *search) record(r *Refit) {
-	s.spent++
+	s.spent += max(1, r.passes/usualPasses)
 	if r.Failure != nil {
 		s.spent += failureCost
 		if s.unfit == nil || len(r.Units) < len(s.unfit.Units) {

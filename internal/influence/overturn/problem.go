@@ -1,10 +1,13 @@
 package overturn
 
 import (
+	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/fit"
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/spec/assemble"
 	"github.com/autoinfl/autoinfl/internal/spec/perturb"
+	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
+	"github.com/autoinfl/autoinfl/internal/symbolic/op"
 	"github.com/autoinfl/autoinfl/model"
 	"github.com/autoinfl/autoinfl/schemes"
 )
@@ -25,8 +28,9 @@ type Problem struct {
 
 	// The criterion under case weights: in θ, and with Δ too. Both are nil if the units have no weights.
 	score, mixed likelihood.Function
-	zeroDeletes  bool // a weight of zero is the same as deletion
-	most         int  // units that can be removed
+	zeroDeletes  bool    // a weight of zero is the same as deletion
+	most         int     // units that can be removed
+	special      float64 // the work of a row's special functions
 }
 
 // mostWithoutWeights is how many units may be ranked by deleting each.
@@ -35,7 +39,7 @@ const mostWithoutWeights = 5000
 // New returns the problem for the units of case weights, with any column that groups them. Rows whose
 // residuals are correlated have no weights of their own; for those it takes the units of another scheme.
 func New(f Fit, column string, otherwise perturb.Units) (*Problem, error) {
-	m, p := f.Model, &Problem{Fit: f, Units: otherwise}
+	m, p := f.Model, &Problem{Fit: f, Units: otherwise, special: specialWork(f.Model.Unperturbed.Seen)}
 	weighted, err := perturb.Apply(m, schemes.CaseWeight(), perturb.Options{Unit: column})
 	if err == nil {
 		err = p.setWeights(weighted)
@@ -63,14 +67,29 @@ func (p *Problem) setWeights(weighted *perturb.Perturbed) (err error) {
 const (
 	stageWork   = 3e8 // for one stage of the search towards one goal
 	proofWork   = 1e9 // for refitting without every smaller set
+	usualPasses = 5   // over the rows, in a refit
 	failureCost = 8   // a fit that fails takes about as long as this many more
 )
 
+// specialWork estimates the work of a row's slow functions, with their derivatives.
+func specialWork(seen expr.Expr) (work float64) {
+	const derivatives = 3
+	if !seen.Defined() {
+		return 0
+	}
+	for _, e := range graph.Nodes(seen) {
+		if row := op.Lookup(e.Op()); row != nil {
+			work += derivatives * row.Work
+		}
+	}
+	return work
+}
+
 // refitWork estimates the work of one refit.
 func (s *search) refitWork() float64 {
-	const passes, compiling = 5, 1e6
+	const compiling = 1e6
 	rows, q := float64(s.Model.Frame.Rows()), float64(len(s.Estimate.Theta))
-	perRow, starts := 10+2*q+q*q/8, 20.0
+	perRow, starts := 10+2*q+q*q/8+s.special, 20.0
 	switch s.Model.Unperturbed.Dependence {
 	case assemble.Normal:
 		perRow *= 10
@@ -79,7 +98,7 @@ func (s *search) refitWork() float64 {
 	case assemble.RiskSets:
 		perRow, starts = 3*perRow, 2
 	}
-	work := passes * (3000 + q*q*q + rows*perRow*float64(1+2*s.Nodes))
+	work := usualPasses * (3000 + q*q*q + rows*perRow*float64(1+2*s.Nodes))
 	if s.byDeletion {
 		return compiling + starts*work
 	}

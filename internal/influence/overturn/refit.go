@@ -59,6 +59,7 @@ func (s *search) without(ctx context.Context, w *worker, units []int, near *fit.
 	if s.byDeletion {
 		return s.delete(ctx, units, near)
 	}
+	before := w.fitter.Passes()
 	w.weigh(units, 0)
 	e, err := w.fitter.From(ctx, s.score, likelihood.State{Y: s.Y, Omega: w.weights}, near)
 	w.weigh(units, 1)
@@ -66,7 +67,9 @@ func (s *search) without(ctx context.Context, w *worker, units []int, near *fit.
 	if failure, ok := errors.AsType[*fit.Failure](err); err != nil && (!ok || failure.Kind == fit.Stuck) {
 		return s.delete(ctx, units, near)
 	}
-	return s.measure(ctx, units, e, err)
+	r := s.measure(ctx, units, e, err)
+	r.passes = w.fitter.Passes() - before
+	return r
 }
 
 func (s *search) delete(ctx context.Context, units []int, near *fit.Estimate) *Refit {

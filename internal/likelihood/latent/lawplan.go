@@ -109,6 +109,7 @@ func (p *lawPlan) compileRows(jet []expr.Expr, moved bool) error {
 		}
 		roots = append(roots, inputs...)
 	}
+	roots = p.gatherEffects(roots)
 	var varying, fixed []expr.Expr
 	renamed := map[expr.Expr]expr.Expr{}
 	for _, name := range graph.Vars(roots...) {

@@ -1,6 +1,7 @@
 package latent
 
 import (
+	"math"
 	"slices"
 
 	"github.com/autoinfl/autoinfl/expr"
@@ -73,6 +74,33 @@ func combination(latents []string, roots []expr.Expr) []expr.Expr {
 		}
 	}
 	return nil
+}
+
+// gatherEffects writes a linear predictor c and the random effects beside it as one node, c + aᵀz. The cut
+// may have put them apart in a longer sum, which would cost a table of the row's moments one more axis.
+func (m *Model) gatherEffects(roots []expr.Expr) []expr.Expr {
+	latents := latentNames(m.Dim)
+	for _, c := range m.design.Channels(roots...) {
+		if c.Uniform || !graph.Uses(latents, roots...) {
+			continue
+		}
+		slopes := combination(append(slices.Clip(latents), c.Name), roots)
+		if slopes == nil {
+			continue
+		}
+		sign, _ := slopes[m.Dim].Number()
+		if math.Abs(sign) != 1 {
+			continue
+		}
+		sum, replacements := expr.Var(c.Name), map[expr.Expr]expr.Expr{}
+		for a, name := range latents {
+			sum = sum.Add(expr.Const(sign).Mul(slopes[a]).Mul(expr.Var(name)))
+			replacements[expr.Var(name)] = expr.Const(0)
+		}
+		replacements[expr.Var(c.Name)] = sum
+		return graph.Replace(roots, replacements)
+	}
+	return roots
 }
 
 // reaches reports whether a latent lies under the roots by a path that passes none of the blocked nodes.

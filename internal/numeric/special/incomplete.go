@@ -43,6 +43,13 @@ func BetaInc(n, m int, a, b, x float64) float64 {
 	if moderate(n+m, a) && moderate(n+m, b) {
 		return betaByFraction(n, m, a, b, x, cut)
 	}
+	if n+m == 0 && min(a, b) > 1e-10 && moderate(0, max(a, b, 1)) {
+		// With a small shape, the fraction loses digits only by taking a large tail from 1.
+		mass := betaByFraction(0, 0, a, b, x, cut)
+		if mass > 0.01 || x < (a+1)/(a+b+2) {
+			return mass
+		}
+	}
 	return betaLaw(a, b).cdfDerivative(n, m, cut)
 }
 

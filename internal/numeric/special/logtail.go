@@ -55,11 +55,23 @@ func (e expansion) place(b box, f terms) {
 	}
 }
 
-// logTail returns derivative n and m in the shapes, and k in the cut, of the logarithm of a tail's mass.
-func (law tailLaw) logTail(n, m, k int, side Side, cut float64) float64 {
+// Derivatives holds those of every order up to some bounds, with the last order running fastest. They cost
+// little more than one. It is nil where the function is not defined.
+type Derivatives []float64
+
+// Highest returns the derivative at the bounds, or NaN.
+func (d Derivatives) Highest() float64 {
+	if d == nil {
+		return math.NaN()
+	}
+	return d[len(d)-1]
+}
+
+// logTail returns the derivatives, up to n and m in the shapes and k in the cut, of the logarithm of a tail's mass.
+func (law tailLaw) logTail(n, m, k int, side Side, cut float64) Derivatives {
 	checkOrder(min(n, m, k))
 	if math.IsNaN(cut) || n+m+k > highestTailOrder {
-		return math.NaN()
+		return nil
 	}
 	b, taken := newBox(n, m, k), Lower
 	if cut > law.mode {
@@ -74,7 +86,7 @@ func (law tailLaw) logTail(n, m, k int, side Side, cut float64) float64 {
 	if taken != side {
 		logMass = b.log1mExp(logMass)
 	}
-	return b.highestDerivative(logMass)
+	return b.derivatives(logMass)
 }
 
 // logMass expands the logarithm of the mass of a tail along which the density falls, or rises but little.

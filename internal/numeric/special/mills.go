@@ -89,11 +89,34 @@ func centralMills(n int, x float64) float64 {
 	node := math.Round((x - firstMillsNode) / millsSpacing)
 	c, h := table[int(node)], x-(firstMillsNode+node*millsSpacing)
 	sum := 0.0
+	if n < commonMillsOrders {
+		for _, coefficient := range &differentiatedMills()[n][int(node)] {
+			sum = coefficient + sum*h
+		}
+		return sum
+	}
 	for k := millsTerms(n) - 1; k >= n; k-- {
 		sum = c[k] + sum*(h*float64(k+1)/float64(k+1-n))
 	}
 	return sum * factorial(n)
 }
+
+// commonMillsOrders is how many of λ and its derivatives a likelihood needs.
+const commonMillsOrders = 3
+
+// differentiatedMills holds their Taylor coefficients at each node, highest first.
+var differentiatedMills = sync.OnceValue(func() *[commonMillsOrders][millsNodes][20]float64 {
+	var table [commonMillsOrders][millsNodes][20]float64
+	for n := range table {
+		for node, c := range sharedMillsTable() {
+			series := &table[n][node]
+			for k := range series {
+				series[len(series)-1-k] = c[k+n] * (factorial(k+n) / factorial(k))
+			}
+		}
+	}
+	return &table
+})
 
 // millsTerms is the length of series that derivative n needs. The nearest zero
 // of Φ is at least 11 times as far from a node as x is.

@@ -8,18 +8,21 @@ type Analytic struct {
 	series func(x, unit float64, c terms) terms
 	// radius is the distance from x to the nearest singularity or, without one, the scale of the function.
 	radius func(x float64) float64
-	// exponential says that f is exp, whose slopes have a quicker form.
-	exponential bool
+	// quick, if not nil, is a quicker form of the slopes, for ends that are near enough.
+	quick func(p, q int, a, b float64) (slope float64, near bool)
 }
 
 // Slope returns derivative p in a and q in b of the divided difference (f(b) − f(a))/(b − a), which is
 // f′(a) where the two meet.
 func (f Analytic) Slope(p, q int, a, b float64) float64 {
 	checkOrder(min(p, q))
-	gap, middle := math.Abs(b-a), a+(b-a)/2
-	if f.exponential && gap < 8 {
-		return expSlope(p, q, a, b)
+	if f.quick != nil {
+		slope, near := f.quick(p, q, a, b)
+		if near {
+			return slope
+		}
 	}
+	gap, middle := math.Abs(b-a), a+(b-a)/2
 	if gap <= min(nearness(p+q)*f.radius(middle), math.MaxFloat64) {
 		return f.near(p, q, middle, (b-a)/2) * factorial(p) * factorial(q)
 	}
@@ -37,16 +40,37 @@ func (f Analytic) Slope(p, q int, a, b float64) float64 {
 
 // expSlope is ∫₀¹ (1 − t)ᵖ t^q exp(a + t(b − a)) dt = eᵃ B(p + 1, q + 1) ₁F₁(q + 1; p + q + 2; b − a), by
 // DLMF 13.4.1. Taken from the lower end, the series has no terms that cancel.
-func expSlope(p, q int, a, b float64) float64 {
+func expSlope(p, q int, a, b float64) (slope float64, near bool) {
 	if b < a {
 		p, q, a, b = q, p, b, a
+	}
+	if !(b-a < 8) {
+		return 0, false
 	}
 	sum, term := 1.0, 1.0
 	for k := 0; term > 0x1p-55*sum; k++ {
 		term *= (b - a) * float64(q+1+k) / float64((p+q+2+k)*(k+1))
 		sum += term
 	}
-	return Exp(a) * sum * factorial(p) * factorial(q) / factorial(p+q+1)
+	return Exp(a) * sum * factorial(p) * factorial(q) / factorial(p+q+1), true
+}
+
+// logSlope is the same integral of derivative n + 1 of the logarithm, for n = p + q. With b the upper end it is
+// (−1)ⁿ n! B(p + 1, q + 1) ₂F₁(n + 1, p + 1; n + 2; 1 − a/b)/bⁿ⁺¹, by DLMF 15.6.1, and no terms cancel.
+func logSlope(p, q int, a, b float64) (slope float64, near bool) {
+	if b < a {
+		p, q, a, b = q, p, b, a
+	}
+	n, z := p+q, (b-a)/b
+	if !(a > 0 && z < 0.25) {
+		return 0, false
+	}
+	sum, term := 1.0, 1.0
+	for k := 0; term > 0x1p-55*sum; k++ {
+		term *= z * float64((n+1+k)*(p+1+k)) / float64((n+2+k)*(k+1))
+		sum += term
+	}
+	return alternating(n) * sum * factorial(p) * factorial(q) / float64(n+1) / power(b, n+1), true
 }
 
 // nearness is the gap, in radii, up to which the series is used. The table loses more at a higher order.
@@ -91,7 +115,7 @@ func oscillator(f, slope func(float64) float64, sign float64) Analytic {
 
 func exponential() Analytic {
 	f := oscillator(Exp, Exp, 1)
-	f.exponential = true
+	f.quick = expSlope
 	return f
 }
 
@@ -189,7 +213,7 @@ var Analytics = map[string]Analytic{
 	"cosh":     oscillator(math.Cosh, math.Sinh, 1),
 	"sin":      oscillator(math.Sin, math.Cos, -1),
 	"cos":      oscillator(math.Cos, func(x float64) float64 { return -math.Sin(x) }, -1),
-	"log":      {series: logSeries, radius: func(x float64) float64 { return x }},
+	"log":      {series: logSeries, radius: func(x float64) float64 { return x }, quick: logSlope},
 	"lgamma":   {series: lgammaSeries, radius: lgammaRadius},
 	"logistic": logistic,
 	"softplus": {series: softplusSeries, radius: logisticRadius},

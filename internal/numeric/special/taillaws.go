@@ -2,11 +2,11 @@ package special
 
 import "math"
 
-// LogGammaTail returns derivative n in a and k in v of the logarithm of a tail of the gamma law with
+// LogGammaTail returns the derivatives, up to n in a and k in v, of the logarithm of a tail of the gamma law with
 // finite shape a > 0, beyond eᵛ times its mean.
-func LogGammaTail(n, k int, side Side, a, v float64) float64 {
+func LogGammaTail(n, k int, side Side, a, v float64) Derivatives {
 	if !positiveFinite(a) {
-		return math.NaN()
+		return nil
 	}
 	plain := gammaLaw(a)
 	law := tailLaw{spread: plain.spread, bendFrom: plain.bendFrom, bendTo: plain.bendTo}
@@ -24,11 +24,11 @@ func LogGammaTail(n, k int, side Side, a, v float64) float64 {
 	return law.logTail(n, 0, k, side, v)
 }
 
-// LogInverseGaussianTail returns derivative n in a and k in v of the logarithm of a tail, beyond eᵛ, of
+// LogInverseGaussianTail returns the derivatives, up to n in a and k in v, of the logarithm of a tail, beyond eᵛ, of
 // the inverse Gaussian law with mean 1 and variance 1/a.
-func LogInverseGaussianTail(n, k int, side Side, a, v float64) float64 {
+func LogInverseGaussianTail(n, k int, side Side, a, v float64) Derivatives {
 	if !positiveFinite(a) {
-		return math.NaN()
+		return nil
 	}
 	law := tailLaw{mode: -math.Asinh(0.5 / a), spread: 1 / math.Sqrt(math.Hypot(a, 0.5)), bendFrom: math.Inf(-1), bendTo: math.Inf(1)}
 	law.expand = func(v float64, e expansion) {
@@ -50,11 +50,11 @@ func LogInverseGaussianTail(n, k int, side Side, a, v float64) float64 {
 	return law.logTail(n, 0, k, side, v)
 }
 
-// LogStudentTail returns derivative n in df and k in v of log P(T ≤ √df·sinh v), where T is Student's t
+// LogStudentTail returns the derivatives, up to n in df and k in v, of log P(T ≤ √df·sinh v), where T is Student's t
 // with finite df > 0.
-func LogStudentTail(n, k int, df, v float64) float64 {
+func LogStudentTail(n, k int, df, v float64) Derivatives {
 	if !positiveFinite(df) {
-		return math.NaN()
+		return nil
 	}
 	bend := math.Log1p(df) / 2
 	tanh := riccati(math.Tanh, sechSquared, 0, -1, nil)
@@ -82,11 +82,11 @@ func sechSquared(x float64) float64 {
 	return 4 * e / ((1 + e) * (1 + e))
 }
 
-// LogBetaTail returns derivative n in a, m in b and k in v of log Iₓ(a, b) at x = logistic(v), for
+// LogBetaTail returns the derivatives, up to n in a, m in b and k in v, of log Iₓ(a, b) at x = logistic(v), for
 // finite a, b > 0.
-func LogBetaTail(n, m, k int, a, b, v float64) float64 {
+func LogBetaTail(n, m, k int, a, b, v float64) Derivatives {
 	if !positiveFinite(min(a, b)) || !positiveFinite(a+b) {
-		return math.NaN()
+		return nil
 	}
 	plain, centre := betaLaw(a, b), logRatio(a, b, a-b)
 	law := tailLaw{spread: plain.spread, bendFrom: plain.bendFrom, bendTo: plain.bendTo}

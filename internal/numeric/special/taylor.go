@@ -1,6 +1,9 @@
 package special
 
-import "math"
+import (
+	"math"
+	"sync"
+)
 
 // A box is the set of monomials αⁱβʲδʳ with i ≤ n, j ≤ m and r ≤ k, on which it does Taylor
 // arithmetic. A polynomial is a slice in which r runs fastest, then j.
@@ -16,7 +19,23 @@ type split struct {
 	share         float64 // the degree of the first factor over that of the product
 }
 
+// smallBoxes holds the boxes that likelihoods use, by n, m and k.
+var smallBoxes = sync.OnceValue(func() *[4][4][4]box {
+	var boxes [4][4][4]box
+	for p := range 64 {
+		boxes[p/16][p/4%4][p%4] = makeBox(p/16, p/4%4, p%4)
+	}
+	return &boxes
+})
+
 func newBox(n, m, k int) box {
+	if max(n, m, k) < 4 {
+		return smallBoxes()[n][m][k]
+	}
+	return makeBox(n, m, k)
+}
+
+func makeBox(n, m, k int) box {
 	b := box{n, m, k, make([][]split, (n+1)*(m+1)*(k+1))}
 	all := make([]split, 0, len(b.splits)*(n+2)*(m+2)*(k+2)/8)
 	for p := range b.splits {
@@ -38,9 +57,13 @@ func (b box) powers(p int) (i, j, r int) {
 
 func (b box) zero() terms { return make(terms, len(b.splits)) }
 
-// highestDerivative returns derivative (n, m, k) of f at the origin.
-func (b box) highestDerivative(f terms) float64 {
-	return f[len(f)-1] * factorial(b.n) * factorial(b.m) * factorial(b.k)
+// derivatives overwrites f with its derivatives at the origin.
+func (b box) derivatives(f terms) Derivatives {
+	for p := range f {
+		i, j, r := b.powers(p)
+		f[p] *= factorial(i) * factorial(j) * factorial(r)
+	}
+	return Derivatives(f)
 }
 
 // exp sets f to scale·exp(g). It and log both solve Df = f·Dg, where D multiplies each monomial by its degree.

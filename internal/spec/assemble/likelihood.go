@@ -40,6 +40,9 @@ func (m *Model) Likelihood(r Rewritten) (likelihood.Model, error) {
 			return nil, err
 		}
 		law, err := m.law(r, criterion)
+		if err == nil {
+			law, err = m.pivoted(r, law)
+		}
 		if m.Penalty.Any() {
 			law = penalizedLaw{law, m.penalty()}
 		}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/autoinfl/autoinfl/internal/limit"
+	"github.com/autoinfl/autoinfl/internal/numeric/special"
 )
 
 // Undefined is the panic of an operation on an expression that was never set.
@@ -102,6 +103,9 @@ type Row struct {
 
 	Unary  func(dst, x []float64) // vector kernels; without one, Value is called for each element
 	Binary func(dst, x, y []float64)
+	// Derivatives, if not nil, gives those of all orders up to the leading arguments at once.
+	Derivatives func(Args) special.Derivatives
+	Work        float64 // rough nanoseconds for a value, if it is far slower than arithmetic
 
 	Binds int    // precedence of an infix or prefix operation; 0 for a function
 	LaTeX string // #1, #2… are the arguments; empty for \operatorname{name}(…)

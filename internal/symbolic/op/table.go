@@ -69,7 +69,7 @@ var Table = slices.Concat(slopes(), tails, []Row{
 	{Name: Erf, Params: "x", Value: unary(math.Erf), Differential: "2/sqrt(pi)*exp(-x^2)*dx"},
 	{Name: Erfc, Params: "x", Value: unary(math.Erfc), Differential: "-2/sqrt(pi)*exp(-x^2)*dx"},
 	{Name: NormCDF, Params: "x", Value: unary(special.NormCDF), Differential: "1/sqrt(2*pi)*exp(-x^2/2)*dx", LaTeX: `\Phi\left(#1\right)`},
-	{Name: LogNormCDF, Params: "x", Value: func(a Args) float64 { return special.LogNormCDF(0, a[0]) }, Differential: "dlognormcdf(1, x)*dx", LaTeX: `\log\Phi\left(#1\right)`},
+	{Name: LogNormCDF, Params: "x", Value: func(a Args) float64 { return special.LogNormCDF(0, a[0]) }, Work: 40, Differential: "dlognormcdf(1, x)*dx", LaTeX: `\log\Phi\left(#1\right)`},
 	{Name: "dlognormcdf", Params: "nx", Fixed: 1, Orders: []string{"nx"}, Value: func(a Args) float64 { return special.LogNormCDF(int(a[0]), a[1]) }, Differential: "0", LaTeX: `(\log\Phi)^{(#1)}\left(#2\right)`},
 	{Name: "studentcdf", Params: "vx", Fixed: 1, Value: func(a Args) float64 { return special.StudentCDF(a[1], a[0]) }, Differential: "exp(-lbeta(v/2, 0.5) - log(v)/2 - (v + 1)/2*log1p(x^2/v))*dx"},
 

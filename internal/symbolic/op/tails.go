@@ -25,19 +25,24 @@ var tails = []Row{
 	sidedTail("dloginvgausslower", special.LogInverseGaussianTail, special.Lower),
 	sidedTail("dloginvgaussupper", special.LogInverseGaussianTail, special.Upper),
 	oneShapeTail("dlogstudentlower", special.LogStudentTail),
-	{Name: "dlogbetalower", Params: "nmkabv", Fixed: 3, Orders: []string{"na", "mb", "kv"}, Value: logBetaTail, Differential: "0"},
+	tail("dlogbetalower", "nmkabv", []string{"na", "mb", "kv"}, logBetaTail),
 }
 
-func oneShapeTail(name string, f func(n, k int, a, v float64) float64) Row {
-	value := func(a Args) float64 { return f(int(a[0]), int(a[1]), a[2], a[3]) }
-	return Row{Name: name, Params: "nkav", Fixed: 2, Orders: []string{"na", "kv"}, Value: value, Differential: "0"}
+// tail returns the row of a log tail, whose derivatives all come from one integral.
+func tail(name, params string, orders []string, all func(Args) special.Derivatives) Row {
+	return Row{Name: name, Params: params, Fixed: len(orders), Orders: orders, Differential: "0", Work: 3000,
+		Value: func(a Args) float64 { return all(a).Highest() }, Derivatives: all}
 }
 
-func sidedTail(name string, f func(n, k int, side special.Side, a, v float64) float64, side special.Side) Row {
-	return oneShapeTail(name, func(n, k int, a, v float64) float64 { return f(n, k, side, a, v) })
+func oneShapeTail(name string, f func(n, k int, a, v float64) special.Derivatives) Row {
+	return tail(name, "nkav", []string{"na", "kv"}, func(a Args) special.Derivatives { return f(int(a[0]), int(a[1]), a[2], a[3]) })
 }
 
-func logBetaTail(a Args) float64 {
+func sidedTail(name string, f func(n, k int, side special.Side, a, v float64) special.Derivatives, side special.Side) Row {
+	return oneShapeTail(name, func(n, k int, a, v float64) special.Derivatives { return f(n, k, side, a, v) })
+}
+
+func logBetaTail(a Args) special.Derivatives {
 	return special.LogBetaTail(int(a[0]), int(a[1]), int(a[2]), a[3], a[4], a[5])
 }
 

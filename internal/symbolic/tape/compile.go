@@ -37,6 +37,8 @@ type compiler struct {
 	numbered map[value]int
 	constant map[uint64]int
 	guarded  bool
+	highest  map[site]orders
+	fills    map[int]bool // the values whose instructions fill a store
 }
 
 var compilations atomic.Int64
@@ -46,7 +48,7 @@ func Compilations() int64 { return compilations.Load() }
 
 // translate takes the first form of each either if it is given their guards, and otherwise both.
 func translate(nodes, outputs, guards []expr.Expr, vectors, scalars []string) (*Program, error) {
-	c := &compiler{numbered: map[value]int{}, constant: map[uint64]int{}, guarded: guards != nil}
+	c := &compiler{numbered: map[value]int{}, constant: map[uint64]int{}, guarded: guards != nil, highest: highestOrders(nodes), fills: map[int]bool{}}
 	ids := map[expr.Expr]int{}
 	for i, name := range slices.Concat(vectors, scalars) {
 		if _, repeated := ids[expr.Var(name)]; repeated {
@@ -113,6 +115,9 @@ func (c *compiler) lower(e expr.Expr, ids map[expr.Expr]int) int {
 	args := make([]int, len(operands))
 	for i, operand := range operands {
 		args[i] = ids[operand]
+	}
+	if id, ok := c.lowerShared(e, args); ok {
+		return id
 	}
 	x := args[0]
 	if e.Op() == op.Either {

@@ -5,6 +5,7 @@ import (
 	"unsafe"
 
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/numeric/special"
 	"github.com/autoinfl/autoinfl/internal/symbolic/op"
 )
 
@@ -18,6 +19,7 @@ type Runner struct {
 	rows      int
 	tables    []table
 	missed    *misses
+	stores    [][]special.Derivatives // by row
 
 	careful      *Runner
 	carefulIsSet bool // it has the present scalars
@@ -42,6 +44,9 @@ func (p *Program) NewRunner(rows int) *Runner {
 	r.registers = append(make([][]float64, p.vectors), Buffers(p.registers-p.vectors, min(rows, Batch))...)
 	if p.tables > 0 && rows >= tableSize {
 		r.tables, r.missed = make([]table, p.tables), new(misses)
+	}
+	for range p.stores {
+		r.stores = append(r.stores, make([]special.Derivatives, min(rows, Batch)))
 	}
 	r.SetScalars(make([]float64, p.scalars))
 	return r
@@ -96,6 +101,10 @@ func (r *Runner) Run(inputs [][]float64, n int) [][]float64 {
 			kernel.BySign(dst, x, reg[in.args[1]], reg[in.args[2]])
 		case tabulated:
 			r.lookUp(in, dst, x, reg[in.args[1]])
+		case filling:
+			r.fillStore(in, n)
+		case picking:
+			r.pickFromStore(in, dst)
 		case elementwise:
 			r.eachElement(in, dst)
 		}
@@ -110,11 +119,18 @@ func (r *Runner) Run(inputs [][]float64, n int) [][]float64 {
 }
 
 func (r *Runner) eachElement(in *instruction, dst []float64) {
-	var args op.Args
 	for i := range dst {
-		for k, register := range in.args[:in.arity] {
-			args[k] = r.registers[register][i]
+		value := 0.0
+		if r.needs(in, i) {
+			value = in.row.Value(r.argsAt(in, i))
 		}
-		dst[i] = in.row.Value(args)
+		dst[i] = value
 	}
+}
+
+func (r *Runner) argsAt(in *instruction, row int) (args op.Args) {
+	for k, register := range in.args[:in.arity] {
+		args[k] = r.registers[register][row]
+	}
+	return args
 }

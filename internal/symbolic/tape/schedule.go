@@ -2,6 +2,7 @@ package tape
 
 import (
 	"math"
+	"sync"
 
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/internal/symbolic/op"
@@ -15,7 +16,7 @@ type Program struct {
 	code             []instruction // on registers; the first are the vector inputs
 	broadcasts       []broadcast
 	registers        int
-	tables           int
+	tables, stores   int
 	outputs          []int
 	guards           []int           // registers that must be positive for the outputs to hold
 	careful          func() *Program // for when they are not
@@ -33,6 +34,8 @@ const (
 	selection
 	signSelection
 	tabulated
+	filling
+	picking
 )
 
 type instruction struct {
@@ -43,7 +46,9 @@ type instruction struct {
 	args   [op.MaxArgs]int
 	arity  int
 	scalar int
-	table  int // of a tabulated instruction
+	table  int      // of a tabulated instruction
+	store  int      // that it fills or picks from
+	under  []branch // of one that goes row by row
 }
 
 // broadcast keeps a register filled with a scalar, for kernels that take only vectors.
@@ -92,13 +97,17 @@ func (c *compiler) schedule(results []int, vectors, scalars int) *Program {
 		}
 	}
 	p := &Program{vectors: vectors, scalars: scalars, initial: c.initial, registers: vectors}
+	branches := sync.OnceValue(func() [][]branch { return c.branches(results) })
 	chosen := make([]instruction, len(c.values))
 	for id := len(c.values) - 1; id >= 0; id-- {
 		if c.values[id].row != nil && uses[id] > 0 {
 			chosen[id] = c.choose(id, uses, !compared[id])
 		}
+		if in := &chosen[id]; in.row != nil && (in.form == elementwise || in.form == filling) && c.vector[id] {
+			c.confine(in, branches()[id], uses)
+		}
 	}
-	a := allocator{compiler: c, program: p, uses: uses, register: map[int]int{}}
+	a := allocator{compiler: c, program: p, uses: uses, register: map[int]int{}, store: map[int]int{}}
 	for id := range vectors {
 		a.register[id] = id
 	}
@@ -106,10 +115,7 @@ func (c *compiler) schedule(results []int, vectors, scalars int) *Program {
 		switch {
 		case in.row == nil:
 		case c.vector[id]:
-			if in.form == tabulated {
-				in.table = p.tables
-				p.tables++
-			}
+			a.giveRoom(&in)
 			p.code = append(p.code, a.assign(in))
 		default:
 			p.hoisted = append(p.hoisted, in)
@@ -129,6 +135,10 @@ func (c *compiler) choose(id int, uses []int, mayFuse bool) instruction {
 	x, y := v.args[0], v.args[1]
 	switch name := v.row.Name; {
 	case !c.vector[id]:
+	case c.fills[id]:
+		in.form = filling
+	case v.row == pick:
+		in.form, in.arity, in.scalar = picking, 1, y
 	case mayFuse && name == op.Add && c.vector[x] && c.fusible(y, uses):
 		return c.fuse(in, y, x, uses)
 	case mayFuse && name == op.Add && c.vector[y] && c.fusible(x, uses):
@@ -182,6 +192,7 @@ type allocator struct {
 	program  *Program
 	uses     []int
 	register map[int]int
+	store    map[int]int // by the value that fills it
 	free     []int
 }
 
@@ -201,13 +212,36 @@ func (a *allocator) holding(id int) int {
 	return register
 }
 
+// giveRoom numbers the table or the store of an instruction whose operands are still value numbers.
+func (a *allocator) giveRoom(in *instruction) {
+	switch in.form {
+	case tabulated:
+		in.table = a.program.tables
+		a.program.tables++
+	case filling:
+		in.store, a.store[in.dst] = a.program.stores, a.program.stores
+		a.program.stores++
+	case picking:
+		in.store = a.store[in.args[0]]
+	}
+}
+
+// read returns the register of a value, and frees it if that is its last use.
+func (a *allocator) read(id int) int {
+	register := a.holding(id)
+	a.uses[id]--
+	if a.uses[id] == 0 && a.vector[id] && id >= a.program.vectors {
+		a.free = append(a.free, register)
+	}
+	return register
+}
+
 func (a *allocator) assign(in instruction) instruction {
+	for i, b := range in.under {
+		in.under[i].condition = a.read(b.condition)
+	}
 	for i, id := range in.args[:in.arity] {
-		in.args[i] = a.holding(id)
-		a.uses[id]--
-		if a.uses[id] == 0 && a.vector[id] && id >= a.program.vectors {
-			a.free = append(a.free, in.args[i])
-		}
+		in.args[i] = a.read(id)
 	}
 	if len(a.free) == 0 {
 		a.free = append(a.free, a.fresh())

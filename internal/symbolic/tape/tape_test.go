@@ -173,6 +173,40 @@ func TestWorkIsSharedAndHoisted(t *testing.T) {
 	assert.Equal(t, 2, compile(t, []string{"x"}, nil, "sin(cos(sqrt(exp(tan(x)))))").registers)
 }
 
+func TestASlowOperationSkipsTheRowsOfTheOtherBranch(t *testing.T) {
+	for text, confined := range map[string]int{
+		"ifelse(x > 0, sin(y), 2*cos(y))":                     2,
+		"ifelse(x > 0, sin(y), sin(y) + 1)":                   0,
+		"ifelse(x > 0, sin(y), 1) + sin(y)":                   0,
+		"ifelse(x > 0, ifelse(y > 1, tan(x), cos(y)), y)":     2,
+		"ifelse(x > 0, sin(y), 1) + ifelse(y > 0, 2, sin(y))": 0,
+		"ifelse(x > 0, sin(y), 1)*ifelse(x > 0, sin(y)^2, x)": 1,
+	} {
+		program, columns := compile(t, optest.Names, nil, text), drawColumns(rand.New(rand.NewPCG(8, 8)), Batch)
+		assert.Len(t, slices.DeleteFunc(slices.Clone(program.code), func(in instruction) bool { return in.under == nil }), confined, text)
+		got, point := runSplit(t, []expr.Expr{expr.MustParse(text)}, columns, len(columns))
+		for row, value := range got[0] {
+			want, err := expr.MustParse(text).Eval(point(row))
+			require.NoError(t, err)
+			require.True(t, agree(value, want, 1e-15*math.Abs(want)), "%s at %v", text, point(row))
+		}
+	}
+}
+
+func TestDerivativesOfATailShareOneIntegral(t *testing.T) {
+	texts := []string{"dlogbetalower(0, 0, 0, x, 2, y)", "dlogbetalower(2, 0, 0, x, 2, y)", "dlogbetalower(0, 1, 2, x, 2, y)", "dlogbetalower(1, 0, 1, 2, x, y)"}
+	program := compile(t, []string{"x", "y"}, nil, texts...)
+	assert.Equal(t, 2, program.stores)
+	x, y := []float64{0.4, 7, 30, -1}, []float64{-3, 0.5, 9, 1}
+	for k, got := range program.NewRunner(len(x)).Run([][]float64{x, y}, len(x)) {
+		for i := range x {
+			want, err := expr.MustParse(texts[k]).Eval(map[string]float64{"x": x[i], "y": y[i]})
+			require.NoError(t, err)
+			assert.True(t, agree(got[i], want, 1e-13*math.Abs(want)), "%s is %v, not %v", texts[k], got[i], want)
+		}
+	}
+}
+
 func TestLookingUpCountsChangesNoBit(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 7))
 	program := compile(t, []string{"y"}, []string{"s"}, "lgamma(y + s)", "digamma(s + y)", "trigamma(y + 1)")
