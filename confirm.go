@@ -116,6 +116,9 @@ func (r *Result) walk(ctx context.Context, fitter *search.Fitter, h []float64, s
 	a, m := r.analysis, r.manifold()
 	slope, curvature, near := kernel.Dot(h, r.Components.Grad), a.measures.Along(h).SI, a.Estimate
 	path, lost := m.Shoot(ctx, m.Null(), h, 0, tolerance)
+	if lost == nil {
+		path.Resolution = 1e-3 // steps are dearest beside an edge, and only its rough place is of use
+	}
 	refit := func() ([]float64, error) {
 		function, err := a.Model.Function(likelihood.Request{Theta: true, AtOmega: true})
 		if err != nil {

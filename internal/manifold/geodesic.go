@@ -18,6 +18,9 @@ var ErrEdge = errors.New("the geodesic reaches the edge of the parameter space")
 // Geodesic follows ω̈ + G⁻¹Γ^α(ω̇, ω̇) = 0 [8] with adaptive steps. G is solved block by block, so a
 // step costs O(p).
 type Geodesic struct {
+	// Resolution is the share of the time so far to which an edge is located: a step that short marks one.
+	Resolution float64
+
 	manifold         *Manifold
 	alpha, tolerance float64
 	budget           int // steps left
@@ -50,6 +53,7 @@ func (m *Manifold) Shoot(ctx context.Context, from, velocity []float64, alpha, t
 	if tensors.Sampled() {
 		g.tolerance = max(tolerance, tensors.MetricError/100)
 	}
+	g.Resolution = min(max(10*g.tolerance, 1e-9), 1e-6)
 	g.step = 2 * math.Pow(max(g.tolerance, 1e-7), 0.2) / g.norm(velocity)
 	return g, nil
 }
@@ -96,12 +100,11 @@ func (g *Geodesic) derive(ctx context.Context, slope, state []float64) (*likelih
 // Advance goes on to a time, which may be negative. The error wraps [ErrEdge] if that is out of reach.
 func (g *Geodesic) Advance(ctx context.Context, to float64) error {
 	var cause error
-	shortest := min(max(10*g.tolerance, 1e-9), 1e-6) // of the time so far; shorter steps mark an edge
 	for g.time != to {
 		left := to - g.time
 		h := math.Copysign(min(g.step, math.Abs(left)), left)
 		g.budget--
-		if g.step < shortest*math.Abs(g.time) || g.step < 1e-30*math.Abs(left) || g.budget < 0 {
+		if g.step < g.Resolution*math.Abs(g.time) || g.step < 1e-30*math.Abs(left) || g.budget < 0 {
 			return g.edge(cause)
 		}
 		o, err := g.attempt(ctx, h)
@@ -150,7 +153,8 @@ func (g *Geodesic) edge(cause error) error {
 			fastest = i
 		}
 	}
-	err := fmt.Errorf("%w near t = %.6g, where %s = %.4g", ErrEdge, g.time, g.manifold.name(fastest), g.Point()[fastest])
+	digits := min(int(math.Round(-math.Log10(g.Resolution))), 6)
+	err := fmt.Errorf("%w near t = %.*g, where %s = %.4g", ErrEdge, digits, g.time, g.manifold.name(fastest), g.Point()[fastest])
 	if cause != nil {
 		return fmt.Errorf("%w (beyond it: %w)", err, cause)
 	}

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/autoinfl/autoinfl/expr"
+	"github.com/autoinfl/autoinfl/internal/numeric/chebyshev"
 	"github.com/autoinfl/autoinfl/internal/predictor"
 	"github.com/autoinfl/autoinfl/internal/symbolic/diff"
 	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
@@ -190,10 +191,10 @@ func narrowestCut(roots []expr.Expr, fixed, chosen func(string) bool) []expr.Exp
 			include(e.Args())
 		}
 	}
-	best := slices.Clone(cut)
+	best, source := slices.Clone(cut), sources(nodes, carries)
 	for _, e := range slices.Backward(nodes) {
-		row, at := op.Lookup(e.Op()), slices.Index(cut, e)
-		if at < 0 || row == nil || row.Kinked || row.Name == op.IfElse {
+		at := slices.Index(cut, e)
+		if at < 0 || !smooth(e) {
 			continue
 		}
 		cut = slices.Delete(cut, at, at+1)
@@ -201,8 +202,53 @@ func narrowestCut(roots []expr.Expr, fixed, chosen func(string) bool) []expr.Exp
 		if len(cut) < len(best) {
 			best = slices.Clone(cut)
 		}
+		if len(best) > chebyshev.MostDims {
+			best = fewerSources(best, cut, source)
+		}
 	}
 	return best
+}
+
+// smooth reports whether a node is an operation that may be opened.
+func smooth(e expr.Expr) bool {
+	row := op.Lookup(e.Op())
+	return row != nil && !row.Kinked && row.Name != op.IfElse
+}
+
+// sources returns, for each node that carries a chosen variable, the deepest node of which alone it is a
+// smooth function.
+func sources(nodes []expr.Expr, carries map[expr.Expr]bool) map[expr.Expr]expr.Expr {
+	source := map[expr.Expr]expr.Expr{}
+	for _, e := range nodes {
+		if !carries[e] {
+			continue
+		}
+		var below []expr.Expr
+		for _, arg := range e.Args() {
+			if carries[arg] {
+				below = append(below, source[arg])
+			}
+		}
+		source[e] = e
+		if smooth(e) && len(slices.Compact(below)) == 1 {
+			source[e] = below[0]
+		}
+	}
+	return source
+}
+
+// fewerSources returns the sources of a cut if they are fewer than best, and otherwise best.
+func fewerSources(best, cut []expr.Expr, source map[expr.Expr]expr.Expr) []expr.Expr {
+	var distinct []expr.Expr
+	for _, e := range cut {
+		if !slices.Contains(distinct, source[e]) {
+			distinct = append(distinct, source[e])
+		}
+		if len(distinct) == len(best) {
+			return best
+		}
+	}
+	return distinct
 }
 
 // zeros returns the x at which each largest part of the graph that is linear in x, or in the bounded

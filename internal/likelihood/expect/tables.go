@@ -1,6 +1,7 @@
 package expect
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -81,8 +82,8 @@ func (p *Plan) chooseTable(ctx context.Context, in *predictor.Inputs, use likeli
 	case use == likelihood.Path && last != nil && last.settled:
 		table.axes, table.stratified, table.settled = last.axes, last.stratified, true
 	default:
-		table.axes, table.stratified, strata = p.stratify(ctx, in)
-		table.settled = !slices.ContainsFunc(table.stratified, func(k int) bool { return slices.ContainsFunc(f.keys[k].Vars(), isNotColumn) })
+		table.axes, table.stratified, strata = p.stratify(ctx, in, use)
+		table.settled = !slices.ContainsFunc(table.stratified, func(k int) bool { return !f.ofData(k) })
 	}
 	if len(table.axes) == 0 || lookups < strata*leastLookups[len(table.axes)] {
 		return nil
@@ -109,7 +110,10 @@ func (p *Plan) chooseTable(ctx context.Context, in *predictor.Inputs, use likeli
 	return p.verify(ctx, chosen, in, probes)
 }
 
-func isNotColumn(name string) bool { return !predictor.IsColumn(name) }
+// ofData reports whether a key depends on the data alone.
+func (f *integrand) ofData(key int) bool {
+	return len(predictor.Columns(f.keys[key])) == len(f.keys[key].Vars())
+}
 
 // leastLookups repay a table with this many axes.
 var leastLookups = [...]int{1: 300, 2: 10_000}
@@ -147,7 +151,7 @@ func (p *Plan) eachBatch(ctx context.Context, in *predictor.Inputs, visit func(k
 
 // stratify divides the varying keys into axes and those with few values, and counts the strata. There are
 // no axes if that cannot be done.
-func (p *Plan) stratify(ctx context.Context, in *predictor.Inputs) (axes, stratified []int, strata int) {
+func (p *Plan) stratify(ctx context.Context, in *predictor.Inputs, use likelihood.Use) (axes, stratified []int, strata int) {
 	f, most := p.integrand, min(mostStrata, p.design.Rows()/4)
 	values := make([]map[float64]bool, f.varying)
 	for k := range values {
@@ -171,6 +175,16 @@ func (p *Plan) stratify(ctx context.Context, in *predictor.Inputs) (axes, strati
 			axes = append(axes, k)
 		}
 	}
+	// Along a path, a key that has few values now will have others at the next point.
+	for use == likelihood.Path && len(axes) < chebyshev.MostDims {
+		movable := slices.DeleteFunc(slices.Clone(stratified), func(k int) bool { return f.rough[k] || f.ofData(k) })
+		if len(movable) == 0 {
+			break
+		}
+		key := slices.MaxFunc(movable, func(a, b int) int { return cmp.Compare(len(values[a]), len(values[b])) })
+		axes, stratified = append(axes, key), slices.DeleteFunc(stratified, func(k int) bool { return k == key })
+	}
+	slices.Sort(axes)
 	if len(axes) > chebyshev.MostDims || len(stratified) > mostStratified {
 		return nil, nil, 0
 	}

@@ -66,7 +66,7 @@ func (r *Runner) SetScalars(values []float64) {
 	}
 	r.filled, r.carefulIsSet = 0, false
 	for k := range r.tables {
-		r.tables[k].filled = false
+		r.tables[k].batches = 0
 	}
 }
 

@@ -12,8 +12,8 @@ const tableSize = 128
 
 // table holds f(k + s) for each small count k, at the present scalars.
 type table struct {
-	values [tableSize]float64
-	filled bool
+	values  [tableSize]float64
+	batches int // that have asked for it; the second fills it
 }
 
 // tabulate makes f(y + s) an instruction that reads y, if y is an input.
@@ -42,12 +42,16 @@ func (r *Runner) lookUp(in *instruction, dst, x, counts []float64) {
 		return
 	}
 	t := &r.tables[in.table]
-	if !t.filled {
+	t.batches++
+	switch t.batches {
+	case 1:
+		in.row.Unary(dst, x)
+		return
+	case 2:
 		for k := range t.values {
 			t.values[k] = float64(k) + r.scalars[in.scalar]
 		}
 		in.row.Unary(t.values[:], t.values[:])
-		t.filled = true
 	}
 	missed := 0
 	for i, count := range counts[:len(dst)] {

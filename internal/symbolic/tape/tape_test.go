@@ -220,7 +220,8 @@ func TestLookingUpCountsChangesNoBit(t *testing.T) {
 	for _, s := range []float64{0.3, 17, -2} {
 		whole.SetScalars([]float64{s})
 		single.SetScalars([]float64{s})
-		got := whole.Run([][]float64{counts}, Batch)
+		whole.Run([][]float64{counts}, Batch)
+		got := whole.Run([][]float64{counts}, Batch) // only the second batch looks up
 		for i := range counts {
 			for k, want := range single.Run([][]float64{counts[i:]}, 1) {
 				require.True(t, agree(got[k][i], want[0], 0), "output %d at %v + %v", k, counts[i], s)
