@@ -129,6 +129,9 @@ func (a aim) polish(ctx context.Context, velocity, target []float64, rough float
 		if linear == nil || !linear.correct(velocity, miss) {
 			return false
 		}
+		if finest && size < last/100 && size*size < accuracy/100*last && !math.IsInf(last, 1) {
+			return true // this step shrinks the miss as the one before did, to far below the accuracy
+		}
 		last = size
 		if tolerance == rough && size < near {
 			tolerance, last = Tolerance, math.Inf(1) // the rough shots had an error of their own

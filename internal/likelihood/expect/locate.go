@@ -62,17 +62,13 @@ func (l *locator) find(landmarks []float64, top float64) error {
 
 func (l *locator) scan(grid, landmarks []float64, top float64) error {
 	l.xs = append(l.xs[:0], grid...)
-	if len(landmarks) > 0 || !math.IsInf(top, 1) {
-		for i, x := range landmarks {
-			l.xs = append(l.xs, x, (x+landmarks[max(i-1, 0)])/2)
-		}
-		for i, x := range l.xs {
-			if l.counts {
-				l.xs[i] = min(max(math.Round(x), 0), top)
-			}
-		}
-		slices.Sort(l.xs)
-		l.xs = slices.Compact(l.xs)
+	if !math.IsInf(top, 1) && l.counts {
+		below, _ := slices.BinarySearch(l.xs, top)
+		l.xs = append(l.xs[:below], top)
+	}
+	for i, x := range landmarks {
+		l.include(x, top)
+		l.include((x+landmarks[max(i-1, 0)])/2, top)
 	}
 	l.heights = dense.Resize(l.heights, len(l.xs))
 	l.evaluate(l.heights, l.xs)
@@ -99,6 +95,16 @@ func (l *locator) scan(grid, landmarks []float64, top float64) error {
 		return ErrImproper
 	}
 	return l.rank()
+}
+
+// include adds a point to the scan, which stays in order.
+func (l *locator) include(x, top float64) {
+	if l.counts {
+		x = min(max(math.Round(x), 0), top)
+	}
+	if at, known := slices.BinarySearch(l.xs, x); !known {
+		l.xs = slices.Insert(l.xs, at, x)
+	}
 }
 
 // rank sorts the peaks by height, drops those that cannot matter, and finds the widths of the rest.

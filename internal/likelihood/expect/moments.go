@@ -117,7 +117,12 @@ func (n *nodes) prepare() error {
 	case math.IsInf(n.peak, 1):
 		return ErrImproper
 	}
-	kernel.AddScalar(n.p, log, -n.peak)
+	for i, h := range log {
+		n.p[i] = h - n.peak
+		if n.p[i] < -2*farTail {
+			n.p[i] = math.Inf(-1) // arithmetic on subnormal numbers is a hundred times as slow
+		}
+	}
 	kernel.Exp(n.p, n.p)
 	for _, statistic := range n.raw[1:] {
 		if kernel.MaxAbs(statistic) < nearlyOverflowing {

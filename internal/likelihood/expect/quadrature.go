@@ -46,9 +46,11 @@ type quadrature struct {
 	main          peak    // the centre and the scale of the sinh map
 	handover      float64 // the count at which summing gives way to integrating; 0 if it does not
 	panels        []panel
-	x, excess     []float64 // the points, and Kronrod less Gauss weights; node j of panel i is at i·panelNodes + j
-	ends          [2]int    // the outermost panels; −1 where the support ends
-	remote        []int     // nodes that must not matter
+	x, excess     []float64   // the points, and Kronrod less Gauss weights; node j of panel i is at i·panelNodes + j
+	terms, gaps   []float64   // of the error, by node and by panel
+	byPanel       [][]float64 // the terms
+	ends          [2]int      // the outermost panels; −1 where the support ends
+	remote        []int       // nodes that must not matter
 	accuracy      accuracy
 	remoteShare   float64
 	massShare     float64 // the part of the mass itself that is remote or outermost
@@ -308,9 +310,12 @@ func (q *quadrature) inspect(at int, integrand []float64, size float64) {
 		return
 	}
 	total := 0.0
-	for i := range q.panels {
-		err := math.Abs(kernel.Dot(q.excess[i*panelNodes:][:panelNodes], integrand[i*panelNodes:])) / size
-		q.panels[i].err, total = max(q.panels[i].err, err), total+err
+	for i, gap := range q.panelGaps(integrand) {
+		err := math.Abs(gap) / size
+		if !(err <= q.panels[i].err) {
+			q.panels[i].err = err
+		}
+		total += err
 	}
 	if at < q.d.t() {
 		q.accuracy.metric = max(q.accuracy.metric, total)
@@ -339,6 +344,24 @@ func (q *quadrature) inspect(at int, integrand []float64, size float64) {
 			}
 		}
 	}
+}
+
+var panelOfOnes = [][]float64{slices.Repeat([]float64{1}, panelNodes)}
+
+// panelGaps returns Kronrod's sum less Gauss's in each panel, or nil if all the panels are sums over counts.
+func (q *quadrature) panelGaps(integrand []float64) []float64 {
+	if q.locator.counts && q.handover == 0 {
+		return nil
+	}
+	count := len(q.panels)
+	if len(q.byPanel) < count {
+		q.terms = make([]float64, 2*count*panelNodes)
+		q.byPanel = slices.Collect(slices.Chunk(q.terms, panelNodes))
+	}
+	q.gaps = dense.Resize(q.gaps, count)
+	kernel.Mul(q.terms[:len(q.excess)], q.excess, integrand)
+	kernel.Cross(q.gaps, 1, q.byPanel[:count], panelOfOnes, panelNodes)
+	return q.gaps
 }
 
 // refine halves the panels whose error matters, and adds panels where a tail does.

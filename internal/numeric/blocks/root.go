@@ -140,6 +140,13 @@ func (t Tensor) InverseRoot() Symmetric {
 
 // Solve returns G⁻¹v for the positive definite metric t.
 func (t Tensor) Solve(v []float64) []float64 {
+	if t.Units == 1 && !t.Coupled() && t.Shared > 0 {
+		factor, x := slices.Clone(t.Data), slices.Clone(v)
+		if dense.Cholesky(factor, len(x)) {
+			dense.Solve(factor, x)
+			return x
+		}
+	}
 	if !t.Coupled() {
 		root := t.InverseRoot()
 		return root.Times(root.Times(v))
