@@ -37,35 +37,106 @@ func quadFormGo(dst []float64, cols [][]float64, c []float64) {
 // bandGo updates one or two rows of out in 2×4 and 2×2 blocks. It does not trim the
 // block on the diagonal, which would save one product in four.
 func bandGo(out []float64, stride int, left, right [][]float64, n int, _ bool) {
-	bandFrom(out, stride, left, right, 0, n)
-}
-
-// bandFrom pairs row r of the left columns with row lo + r of the right ones.
-func bandFrom(out []float64, stride int, left, right [][]float64, lo, n int) {
 	j := 0
 	for ; len(left) == 2 && j+4 <= len(right); j += 4 {
-		addWideBlockGo(out[j:], stride, left[0][:n], left[1], right[j:], lo)
+		addWideBlockGo(out[j:], stride, left[0][:n], left[1], right[j:])
 	}
 	for ; len(left) == 2 && j+2 <= len(right); j += 2 {
-		addBlockGo(out[j:], stride, left[0][:n], left[1], right[j][lo:], right[j+1][lo:])
+		addBlockGo(out[j:], stride, left[0][:n], left[1], right[j], right[j+1])
 	}
 	for ; j < len(right); j++ {
-		for i, column := range left {
-			out[i*stride+j] += dotGo(column[:n], right[j][lo:])
+		if len(left) == 1 {
+			out[j] += dotGo(left[0][:n], right[j])
+		} else {
+			addPairGo(out[j:], stride, left[0][:n], left[1], right[j])
 		}
 	}
 }
 
-func weightedBandGo(out []float64, stride int, left, right [][]float64, n int, _ bool, weight []float64) {
-	var room [2][256]float64
-	for lo := 0; lo < n; lo += len(room[0]) {
-		count := min(len(room[0]), n-lo)
-		weighted := [2][]float64{room[0][:count], room[1][:count]}
-		for i, column := range left {
-			mulGo(weighted[i], column[lo:], weight[lo:])
-		}
-		bandFrom(out, stride, weighted[:len(left)], right, lo, count)
+func addPairGo(out []float64, stride int, x0, x1, y []float64) {
+	x1, y = x1[:len(x0)], y[:len(x0)]
+	var s0, s1, t0, t1 float64
+	r := 0
+	for ; r <= len(x0)-8; r += 8 {
+		a, b, w := eight(x0, r), eight(x1, r), eight(y, r)
+		s0, t0 = s0+(a[0]*w[0]+a[1]*w[1]+a[2]*w[2]+a[3]*w[3]), t0+(b[0]*w[0]+b[1]*w[1]+b[2]*w[2]+b[3]*w[3])
+		s1, t1 = s1+(a[4]*w[4]+a[5]*w[5]+a[6]*w[6]+a[7]*w[7]), t1+(b[4]*w[4]+b[5]*w[5]+b[6]*w[6]+b[7]*w[7])
 	}
+	for ; r < len(x0); r++ {
+		s0, t0 = s0+x0[r]*y[r], t0+x1[r]*y[r]
+	}
+	out[0] += s0 + s1
+	out[stride] += t0 + t1
+}
+
+// weightedBandGo weighs the left columns as it loads them. Its band ends on the diagonal, so it is in whole
+// blocks, but for a last single row.
+func weightedBandGo(out []float64, stride int, left, right [][]float64, n int, _ bool, weight []float64) {
+	if len(left) == 1 {
+		x, w := left[0][:n], weight[:n]
+		for j, y := range right {
+			sum := 0.0
+			for r, value := range y[:n] {
+				sum += w[r] * x[r] * value
+			}
+			out[j] += sum
+		}
+		return
+	}
+	j := 0
+	for ; j+4 <= len(right)-2; j += 4 {
+		addWeightedBlockGo(out[j:], stride, weight[:n], left, right[j:])
+	}
+	if j < len(right)-2 {
+		addWeightedEndGo(out[j:], stride, weight[:n], left, right[j:])
+	} else {
+		addWeightedCornerGo(out[j:], stride, weight[:n], left)
+	}
+}
+
+func addWeightedBlockGo(out []float64, stride int, w []float64, x, y [][]float64) {
+	n := len(w)
+	x0, x1, y0, y1, y2, y3 := x[0][:n], x[1][:n], y[0][:n], y[1][:n], y[2][:n], y[3][:n]
+	var s00, s01, s02, s03, s10, s11, s12, s13 float64
+	for r := range w {
+		a, b := w[r]*x0[r], w[r]*x1[r]
+		s00, s10 = s00+a*y0[r], s10+b*y0[r]
+		s01, s11 = s01+a*y1[r], s11+b*y1[r]
+		s02, s12 = s02+a*y2[r], s12+b*y2[r]
+		s03, s13 = s03+a*y3[r], s13+b*y3[r]
+	}
+	top, bottom := out[:4], out[stride:][:4]
+	top[0], top[1], top[2], top[3] = top[0]+s00, top[1]+s01, top[2]+s02, top[3]+s03
+	bottom[0], bottom[1], bottom[2], bottom[3] = bottom[0]+s10, bottom[1]+s11, bottom[2]+s12, bottom[3]+s13
+}
+
+// addWeightedEndGo takes two right columns, and then the left ones with themselves.
+func addWeightedEndGo(out []float64, stride int, w []float64, x, y [][]float64) {
+	n := len(w)
+	x0, x1, y0, y1 := x[0][:n], x[1][:n], y[0][:n], y[1][:n]
+	var s00, s01, s02, s10, s11, s12, s13 float64
+	for r := range w {
+		a, b := w[r]*x0[r], w[r]*x1[r]
+		s00, s10 = s00+a*y0[r], s10+b*y0[r]
+		s01, s11 = s01+a*y1[r], s11+b*y1[r]
+		s02, s12, s13 = s02+a*x0[r], s12+b*x0[r], s13+b*x1[r]
+	}
+	top, bottom := out[:3], out[stride:][:4]
+	top[0], top[1], top[2] = top[0]+s00, top[1]+s01, top[2]+s02
+	bottom[0], bottom[1], bottom[2], bottom[3] = bottom[0]+s10, bottom[1]+s11, bottom[2]+s12, bottom[3]+s13
+}
+
+// addWeightedCornerGo takes the left columns with themselves.
+func addWeightedCornerGo(out []float64, stride int, w []float64, x [][]float64) {
+	x0, x1 := x[0][:len(w)], x[1][:len(w)]
+	var s00, s10, s11 float64
+	for r := range w {
+		a, b := w[r]*x0[r], w[r]*x1[r]
+		s00, s10, s11 = s00+a*x0[r], s10+b*x0[r], s11+b*x1[r]
+	}
+	out[0] += s00
+	out[stride] += s10
+	out[stride+1] += s11
 }
 
 func addBlockGo(out []float64, stride int, x0, x1, y0, y1 []float64) {
@@ -82,9 +153,9 @@ func addBlockGo(out []float64, stride int, x0, x1, y0, y1 []float64) {
 }
 
 // addWideBlockGo keeps eight sums going, enough to hide the latency of an addition.
-func addWideBlockGo(out []float64, stride int, x0, x1 []float64, y [][]float64, lo int) {
+func addWideBlockGo(out []float64, stride int, x0, x1 []float64, y [][]float64) {
 	n := len(x0)
-	x1, y0, y1, y2, y3 := x1[:n], y[0][lo:][:n], y[1][lo:][:n], y[2][lo:][:n], y[3][lo:][:n]
+	x1, y0, y1, y2, y3 := x1[:n], y[0][:n], y[1][:n], y[2][:n], y[3][:n]
 	var s00, s01, s02, s03, s10, s11, s12, s13 float64
 	for r, a := range x0 {
 		b := x1[r]

@@ -31,7 +31,7 @@ func Select(dst, cond, a, b []float64) {
 	choose(dst, cond, a, b)
 }
 
-// BySign sets dst to a where x < 0, and to b elsewhere, which includes NaN.
+// BySign sets dst to a where the sign bit of x is set, and to b elsewhere.
 func BySign(dst, x, a, b []float64) {
 	need(len(dst), min(len(x), len(a), len(b)))
 	bySign(dst, x, a, b)

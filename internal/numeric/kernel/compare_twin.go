@@ -41,7 +41,7 @@ func bySignGo(dst, x, a, b []float64) {
 	x, a, b = x[:len(dst)], a[:len(dst)], b[:len(dst)]
 	for i := range dst {
 		bits, other := math.Float64bits(b[i]), math.Float64bits(a[i])
-		if x[i] < 0 {
+		if int64(math.Float64bits(x[i])) < 0 {
 			bits = other
 		}
 		dst[i] = math.Float64frombits(bits)

@@ -91,7 +91,8 @@ func logGo(dst, a []float64) {
 	}
 }
 
-// log1pGo is log u + (1 + x − u)/u, for the rounded sum u = 1 + x.
+// log1pGo is log u + (1 + x − u)/u, for the rounded sum u = 1 + x. With u = 2ᵏ(1 + f), the second term is
+// small enough for 1/(1 + f) to be 1 − 2s + 2s².
 func log1pGo(dst, a []float64) {
 	a = a[:len(dst)]
 	for i, x := range a {
@@ -101,7 +102,8 @@ func log1pGo(dst, a []float64) {
 		}
 		u := 1 + x
 		k, f := splitNormal(u)
-		s, lost := f/(2+f), (x-(u-1))/u
+		s, unscale := f/(2+f), math.Float64frombits(uint64(1023-int64(k))<<mantissaBits)
+		lost := (x - (u - 1)) * unscale * (1 - 2*(s-s*s))
 		dst[i] = k*ln2High + (f + ((k*ln2Low + lost) - s*(f-atanhExcess(s*s))))
 	}
 }

@@ -79,7 +79,7 @@ var elementwiseCases = []elementwiseCase{
 		name: "BySign", inputs: 3,
 		run: func(dst []float64, x [][]float64, _ float64) { BySign(dst, x[0], x[1], x[2]) },
 		want: func(x, a, b, _ float64) float64 {
-			if x < 0 {
+			if math.Signbit(x) {
 				return a
 			}
 			return b

@@ -79,7 +79,7 @@ func arithmeticKernels() []kernel {
 		comparison("equal", equal),
 		comparison("notEqual", notEqual),
 		threeOperands("choose", "cond a b", choose),
-		threeOperands("bySign", "x a b", func(e *emitter, x, a, b value) value { return e.where(x, less, e.zeros(1), a, b) }),
+		threeOperands("bySign", "x a b", bySign),
 	}
 }
 
@@ -94,4 +94,17 @@ func maximum(e *emitter, x []value) value {
 
 func choose(e *emitter, cond, a, b value) value {
 	return e.unlessNaN(cond, cond, e.where(cond, equal, e.zeros(1), b, a))
+}
+
+func bySign(e *emitter, x, a, b value) value {
+	dst := e.fresh(len(x))
+	for i, r := range dst {
+		var mask reg.Register = x[i] // AVX2 blends by the sign bit itself
+		if e.wide() {
+			mask = e.K()
+			e.VPMOVQ2M(x[i], mask)
+		}
+		e.blend(r, mask, a[i], b[i])
+	}
+	return dst
 }
