@@ -3,6 +3,8 @@ package cells
 import (
 	"encoding/binary"
 	"math/bits"
+
+	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 )
 
 const eachByte = 0x0101010101010101
@@ -13,6 +15,7 @@ const eachByte = 0x0101010101010101
 type ShortScanner struct {
 	shapes  [256]shape
 	endings uint64 // the byte after a number, eight times
+	mark    byte
 }
 
 // shape says how to read eight bytes of text, held in little-endian order.
@@ -27,7 +30,7 @@ type shape struct {
 
 // NewShortScanner returns a scanner for numbers that are followed by the given ending.
 func NewShortScanner(mark, ending byte) *ShortScanner {
-	s := &ShortScanner{}
+	s := &ShortScanner{mark: mark}
 	s.endings = uint64(ending) * eachByte
 	for pattern := range s.shapes {
 		s.shapes[pattern] = newShape(uint8(pattern), mark, ending)
@@ -71,7 +74,11 @@ func (s *ShortScanner) Scan(text []byte, positions []int32, part *Part, column, 
 	if decimals := part.decimals[column]; decimals != nil {
 		padded = decimals[row:]
 	}
-	return s.scan(text, positions, values, padded)
+	done := kernel.Decimals(values, positions, padded, text, s.mark, byte(s.endings))
+	if padded != nil {
+		padded = padded[done:]
+	}
+	return done + s.scan(text, positions[done:], values[done:], padded)
 }
 
 func (s *ShortScanner) scan(text []byte, positions []int32, values []float64, padded []uint8) int {

@@ -130,7 +130,25 @@ DATA constants<>+888(SB)/8, $0x4000000000000000
 DATA constants<>+896(SB)/8, $0x4010000000000000
 DATA constants<>+904(SB)/8, $0x7ff0000000000000
 DATA constants<>+912(SB)/8, $0xfff0000000000000
-GLOBL constants<>(SB), RODATA|NOPTR, $920
+DATA constants<>+920(SB)/8, $0x3030303030303030
+DATA constants<>+928(SB)/8, $0x00000000000000ff
+DATA constants<>+936(SB)/8, $0x000000000000002d
+DATA constants<>+944(SB)/8, $0x0000000000000001
+DATA constants<>+952(SB)/8, $0x000000000000ff00
+DATA constants<>+960(SB)/8, $0x0909090909090909
+DATA constants<>+968(SB)/8, $0x010a010a010a010a
+DATA constants<>+976(SB)/8, $0x0001006400010064
+DATA constants<>+984(SB)/8, $0x0000000000002710
+DATA constants<>+992(SB)/8, $0x3ff0000000000000
+DATA constants<>+1000(SB)/8, $0x3ff0000000000000
+DATA constants<>+1008(SB)/8, $0x4024000000000000
+DATA constants<>+1016(SB)/8, $0x4059000000000000
+DATA constants<>+1024(SB)/8, $0x408f400000000000
+DATA constants<>+1032(SB)/8, $0x40c3880000000000
+DATA constants<>+1040(SB)/8, $0x40f86a0000000000
+DATA constants<>+1048(SB)/8, $0x412e848000000000
+DATA constants<>+1056(SB)/8, $0x0000000000000047
+GLOBL constants<>(SB), RODATA|NOPTR, $1064
 
 // func addAVX512(dst []float64, a []float64, b []float64)
 // Requires: AVX, AVX512F
@@ -10412,6 +10430,161 @@ skip108:
 
 skip81:
 done1:
+	VZEROUPPER
+	RET
+
+// func decimalsAVX512(values []float64, positions []int32, padded []uint8, text []byte, mark uint64, ending uint64) int
+// Requires: AVX, AVX2, AVX512BW, AVX512CD, AVX512DQ, AVX512F, AVX512VL
+TEXT ·decimalsAVX512(SB), NOSPLIT, $0-120
+	MOVQ         values_base+0(FP), AX
+	MOVQ         positions_base+24(FP), CX
+	MOVQ         padded_base+48(FP), DX
+	MOVQ         text_base+72(FP), BX
+	XORQ         SI, SI
+	MOVQ         positions_len+32(FP), DI
+	MOVQ         text_len+80(FP), R8
+	SUBQ         $0x08, DI
+	SUBQ         $0x08, R8
+	VPBROADCASTD R8, Y0
+	VBROADCASTSD mark+96(FP), Z1
+	VBROADCASTSD ending+104(FP), Z2
+	JMP          check3
+
+loop2:
+	VMOVDQU      (CX)(SI*4), Y3
+	VPCMPUD      $0x06, Y0, Y3, K1
+	KORTESTB     K1, K1
+	JNE          done1
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VPCMPUQ      $0x00, Z5, Z4, K1
+	VXORPD       Z4, Z4, Z4
+	VPGATHERDQ   (BX)(Y3*1), K1, Z4
+	VBROADCASTSD constants<>+920(SB), Z5
+	VXORPD       Z5, Z4, Z5
+	VPCMPUB      $0x00, Z2, Z4, K1
+	VPMOVM2B     K1, Z6
+	VXORPD       Z7, Z7, Z7
+	VPSUBQ       Z6, Z7, Z7
+	VANDPD       Z7, Z6, Z6
+	VBROADCASTSD constants<>+928(SB), Z7
+	VANDPD       Z7, Z4, Z7
+	VBROADCASTSD constants<>+936(SB), Z8
+	VPCMPUQ      $0x00, Z8, Z7, K1
+	VBROADCASTSD constants<>+944(SB), Z7
+	VPSUBQ       Z7, Z6, Z7
+	VBROADCASTSD constants<>+928(SB), Z8
+	VXORPD       Z9, Z9, Z9
+	VBLENDMPD    Z8, Z9, K1, Z8
+	VANDNPD      Z7, Z8, Z7
+	VPCMPUB      $0x00, Z1, Z4, K2
+	VPMOVM2B     K2, Z4
+	VANDPD       Z7, Z4, Z4
+	VXORPD       Z8, Z8, Z8
+	VPSUBQ       Z4, Z8, Z8
+	VANDPD       Z8, Z4, Z4
+	VPSLLQ       $0x08, Z4, Z8
+	VPSUBQ       Z4, Z8, Z8
+	VXORPD       Z9, Z9, Z9
+	VPCMPUQ      $0x04, Z9, Z4, K2
+	VBLENDMPD    Z4, Z6, K2, Z4
+	VBROADCASTSD constants<>+944(SB), Z9
+	VPSUBQ       Z9, Z4, Z9
+	VANDPD       Z7, Z9, Z9
+	VORPD        Z8, Z9, Z10
+	VANDNPD      Z7, Z10, Z10
+	VBROADCASTSD constants<>+952(SB), Z11
+	VBROADCASTSD constants<>+928(SB), Z12
+	VBLENDMPD    Z11, Z12, K1, Z11
+	VBROADCASTSD constants<>+960(SB), Z12
+	VPCMPUB      $0x06, Z12, Z5, K3
+	VPMOVM2B     K3, Z12
+	VANDPD       Z7, Z12, Z7
+	VPCMPUQ      $0x04, Z8, Z7, K3
+	VXORPD       Z7, Z7, Z7
+	VPCMPUQ      $0x00, Z7, Z6, K4
+	KORB         K4, K3, K3
+	VXORPD       Z7, Z7, Z7
+	VPCMPUQ      $0x00, Z7, Z9, K4
+	KORB         K4, K3, K3
+	VXORPD       Z7, Z7, Z7
+	VPCMPUQ      $0x00, Z7, Z10, K4
+	KANDB        K2, K4, K4
+	KORB         K4, K3, K3
+	VANDPD       Z11, Z5, Z7
+	VXORPD       Z8, Z8, Z8
+	VPCMPUQ      $0x00, Z8, Z7, K4
+	VPCMPUQ      $0x04, Z11, Z9, K5
+	KANDB        K4, K5, K4
+	KORB         K4, K3, K3
+	KORTESTB     K3, K3
+	JNE          done1
+	VPSRLQ       $0x08, Z6, Z7
+	VPSUBQ       Z7, Z6, Z7
+	VANDPD       Z7, Z5, Z7
+	VXORPD       Z8, Z8, Z8
+	VPCMPUQ      $0x00, Z8, Z7, K3
+	KANDB        K2, K3, K3
+	TESTQ        DX, DX
+	JNE          skip4
+	KORTESTB     K3, K3
+	JNE          done1
+
+skip4:
+	TESTQ        DX, DX
+	JEQ          skip5
+	VPLZCNTQ     Z4, Z7
+	VPLZCNTQ     Z6, Z8
+	VPSUBQ       Z8, Z7, Z7
+	VPSRLQ       $0x03, Z7, Z7
+	VBROADCASTSD constants<>+944(SB), Z8
+	VPSUBQ       Z8, Z7, Z7
+	VPMOVQB      Z7, K3, (DX)(SI*1)
+
+skip5:
+	VANDPD       Z9, Z5, Z7
+	VPSLLQ       $0x08, Z7, Z8
+	VBLENDMPD    Z8, Z7, K2, Z7
+	VANDPD       Z10, Z5, Z5
+	VORPD        Z5, Z7, Z5
+	VPLZCNTQ     Z6, Z7
+	VPSLLVQ      Z7, Z5, Z5
+	VPSLLQ       $0x01, Z5, Z5
+	VBROADCASTSD constants<>+968(SB), Z7
+	VPMADDUBSW   Z7, Z5, Z5
+	VBROADCASTSD constants<>+976(SB), Z7
+	VPMADDWD     Z7, Z5, Z5
+	VBROADCASTSD constants<>+984(SB), Z7
+	VPMULUDQ     Z7, Z5, Z7
+	VPSRLQ       $0x20, Z5, Z5
+	VPADDQ       Z5, Z7, Z5
+	VMOVUPD      constants<>+992(SB), Z7
+	VPLZCNTQ     Z4, Z4
+	VPLZCNTQ     Z6, Z8
+	VPSUBQ       Z8, Z4, Z4
+	VPSRLQ       $0x03, Z4, Z4
+	VPERMPD      Z7, Z4, Z4
+	VCVTQQ2PD    Z5, Z5
+	VBROADCASTSD constants<>+8(SB), Z7
+	VXORPD       Z7, Z4, Z7
+	VBLENDMPD    Z7, Z4, K1, Z4
+	VDIVPD       Z4, Z5, Z4
+	VMOVUPD      Z4, (AX)(SI*8)
+	VBROADCASTSD constants<>+1056(SB), Z4
+	VPLZCNTQ     Z6, Z5
+	VPSUBQ       Z5, Z4, Z4
+	VPSRLQ       $0x03, Z4, Z4
+	VPMOVQD      Z4, Y4
+	VPADDD       Y4, Y3, Y3
+	VMOVDQU      Y3, (CX)(SI*4)
+	ADDQ         $0x08, SI
+
+check3:
+	CMPQ SI, DI
+	JLE  loop2
+
+done1:
+	MOVQ SI, ret+112(FP)
 	VZEROUPPER
 	RET
 

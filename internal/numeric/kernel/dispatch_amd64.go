@@ -668,6 +668,9 @@ func weightedBand(out []float64, stride int, left, right [][]float64, n int, low
 }
 
 //go:noescape
+func decimalsAVX512(values []float64, positions []int32, padded []uint8, text []byte, mark, ending uint64) int
+
+//go:noescape
 func spinFMAAVX512(rounds int) float64
 
 //go:noescape

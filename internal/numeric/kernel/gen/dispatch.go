@@ -17,7 +17,9 @@ func dispatchFiles(kernels []kernel) (map[string][]byte, error) {
 	fmt.Fprintf(&other, header, generatorName, "!amd64 || purego")
 	for _, k := range kernels {
 		for _, set := range instructionSets {
-			fmt.Fprintf(&amd64, "\n//go:noescape\nfunc %s%s%s\n", k.name, set.suffix(), k.signature())
+			if k.existsIn(set) {
+				fmt.Fprintf(&amd64, "\n//go:noescape\nfunc %s%s%s\n", k.name, set.suffix(), k.signature())
+			}
 		}
 		if k.assemblyOnly {
 			continue

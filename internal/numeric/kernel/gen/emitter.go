@@ -43,6 +43,7 @@ type emitter struct {
 	tailMasks operand.Mem
 	pool      operand.Mem
 	poolIndex map[uint64]int
+	pooled    int // constants
 	labels    int
 }
 
@@ -75,8 +76,9 @@ func (e *emitter) function(k kernel) {
 func (e *emitter) pattern(bits uint64) value {
 	index, known := e.poolIndex[bits]
 	if !known {
-		index = len(e.poolIndex)
+		index = e.pooled
 		e.poolIndex[bits] = index
+		e.pooled++
 		e.AppendDatum(operand.U64(bits))
 	}
 	return e.broadcast(e.pool.Offset(index * floatBytes))

@@ -33,9 +33,13 @@ type kernel struct {
 
 	// assemblyOnly marks a kernel that has no twin, and so no dispatcher.
 	assemblyOnly bool
+	// wideOnly marks one of those that AVX2 lacks the instructions for.
+	wideOnly bool
 }
 
 func (k kernel) signature() string { return "(" + k.params + ") " + k.results }
+
+func (k kernel) existsIn(set instructionSet) bool { return set.wide() || !k.wideOnly }
 
 func main() {
 	dir := flag.String("dir", "..", "directory of package kernel")
@@ -61,7 +65,7 @@ func generate(dir string) error {
 // render returns the content of each generated file, by name.
 func render() (map[string][]byte, error) {
 	kernels := slices.Concat(arithmeticKernels(), elementaryKernels(), gammaKernels(),
-		reductionKernels(), columnKernels(), bandKernels(), machineKernels())
+		reductionKernels(), columnKernels(), bandKernels(), decimalKernels(), machineKernels())
 	files, err := dispatchFiles(kernels)
 	if err != nil {
 		return nil, err
@@ -81,7 +85,9 @@ var avx512Register = regexp.MustCompile(`\b([XY](1[6-9]|[23]\d)|[ZK]\d+)\b`)
 func assemble(set instructionSet, kernels []kernel) ([]byte, error) {
 	e := newEmitter(set)
 	for _, k := range kernels {
-		e.function(k)
+		if k.existsIn(set) {
+			e.function(k)
+		}
 	}
 	file, err := e.Result()
 	if err != nil {
