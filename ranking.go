@@ -8,6 +8,7 @@ import (
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
 	"github.com/autoinfl/autoinfl/internal/numeric/parallel"
 	"github.com/autoinfl/autoinfl/internal/numeric/rank"
+	"github.com/autoinfl/autoinfl/internal/numeric/tall"
 	"github.com/autoinfl/autoinfl/internal/symbolic/tape"
 )
 
@@ -75,7 +76,9 @@ const significance = 0.05
 // meanPlusTwoSD is taken over the sizes of the values. Differences that are rounding error do not count.
 func meanPlusTwoSD(values []float64) float64 {
 	var sums [2]float64
-	unit := max(kernel.MaxAbs(values), 1e-300)                                                                  // keeps the squares in range
+	lowest, highest := tall.MinMax(values)
+	unit := max(-lowest, highest, 1e-300) // keeps the squares in range
+
 	_ = parallel.Sum(context.Background(), sums[:], len(values), 1<<15, func(sum []float64, lo, hi int) error { // it cannot fail
 		var room [tape.Batch]float64
 		for part := range slices.Chunk(values[lo:hi], len(room)) {

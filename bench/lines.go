@@ -64,6 +64,8 @@ func lines() []line {
 		{"tenfold/memory/inflated", asMuch, tenfoldMemory(inflated, 10)},
 		{"tenfold/time/glmm", asMuch, tenfoldTime(glmm, 10)},
 		{"tenfold/memory/glmm", asMuch, tenfoldMemory(glmm, 10)},
+		{"tenfold/time/few-items", asMuch, tenfoldTime(workload.FewItems, 10)},
+		{"tenfold/memory/few-items", asMuch, tenfoldMemory(workload.FewItems, 10)},
 		{"tenfold/time/crossed", asMuch, tenfoldTime(crossed, 10)},
 		{"tenfold/memory/crossed", asMuch, tenfoldMemory(crossed, 10)},
 	}

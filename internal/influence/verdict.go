@@ -5,7 +5,7 @@ import (
 
 	"github.com/autoinfl/autoinfl/internal/likelihood"
 	"github.com/autoinfl/autoinfl/internal/numeric/blocks"
-	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/numeric/tall"
 )
 
 // Metric is a geometry with the verdict on it. The zero value stands for no geometry.
@@ -28,7 +28,7 @@ func Judge(tensors *likelihood.Geometry) *Metric {
 		// A dependence between scores holds in every draw, so sampling error does not hide it.
 		tolerance, rank = (3+math.Sqrt(2*math.Log(float64(len(m.Diagonal)))))*tensors.MetricError, 1e-10
 	}
-	lowest, highest := kernel.MinMax(m.Diagonal)
+	lowest, highest := tall.MinMax(m.Diagonal)
 	correlation := tensors.G.Correlation()
 	m.Dependent, m.Orthogonal, m.uniform = tensors.G.Dependent(rank), correlation <= tolerance, lowest == highest && correlation == 0
 	m.Appropriate = !m.Singular() && m.Orthogonal && highest-lowest <= tolerance*highest

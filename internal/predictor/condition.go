@@ -44,7 +44,7 @@ func (s *Design) Condition(roots ...expr.Expr) (*Design, []int, error) {
 		if s.plainlyConditioned(m) {
 			continue
 		}
-		gram := m.Gram(nil)
+		gram := c.Gram()
 		if len(dependent(gram, s.Q, denseParams(m), wellConditioned)) > 0 {
 			g, lost := orthogonalize(m)
 			aliased = append(aliased, lost...)

@@ -3,6 +3,7 @@ package predictor
 import (
 	"cmp"
 	"slices"
+	"sync"
 
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/limit"
@@ -177,6 +178,8 @@ func (c *cutter) channelOf(terms []term) expr.Expr {
 		if known == nil {
 			index := len(c.channels)
 			known = &Channel{Name: variable(channel, index), Direction: expr.Var(variable(direction, index)), Matrix: matrix, Uniform: matrix.Uniform()}
+			design := c.Design
+			known.Gram = sync.OnceValue(func() []float64 { return design.gram(form, matrix) })
 			c.byForm[form], c.channels = known, append(c.channels, known)
 		}
 		c.mutex.Unlock()

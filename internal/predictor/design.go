@@ -8,6 +8,7 @@ package predictor
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"sync"
@@ -15,6 +16,7 @@ import (
 	"github.com/autoinfl/autoinfl/expr"
 	"github.com/autoinfl/autoinfl/internal/numeric/dense"
 	"github.com/autoinfl/autoinfl/internal/numeric/kernel"
+	"github.com/autoinfl/autoinfl/internal/numeric/memory"
 	"github.com/autoinfl/autoinfl/internal/numeric/parallel"
 	"github.com/autoinfl/autoinfl/internal/numeric/tall"
 	"github.com/autoinfl/autoinfl/internal/symbolic/graph"
@@ -106,7 +108,7 @@ type Design struct {
 	mutex    sync.Mutex
 	channels []*Channel
 	byForm   map[expr.Expr]*Channel
-	computed *sync.Map // expr.Expr → []float64
+	computed *sync.Map // expr.Expr or gramKey → []float64
 }
 
 // Channel is a linear function of θ, with a row of coefficients for each row of the data.
@@ -115,15 +117,33 @@ type Channel struct {
 	Direction expr.Expr    // the variable for the same function of λ
 	Matrix    *tall.Matrix // rows × q: the channel is Matrix·θ, in the working parameters
 	Uniform   bool         // the same in all rows
-
-	once sync.Once
-	gram []float64
+	// Gram returns MatrixᵀMatrix, which is computed once, and which the caller does not change.
+	Gram func() []float64
 }
 
-// Gram returns MatrixᵀMatrix, which is computed once.
-func (c *Channel) Gram() []float64 {
-	c.once.Do(func() { c.gram = c.Matrix.Gram(nil) })
-	return c.gram
+// gramKey is where the designs on the same data keep the Gram matrix of a linear form, as it is written.
+type gramKey struct{ form expr.Expr }
+
+// gram returns XᵀX for a channel's matrix. A design with other parameters may have computed it already.
+func (s *Design) gram(form expr.Expr, m *tall.Matrix) []float64 {
+	if s.Basis != nil {
+		return m.Gram(nil)
+	}
+	stored, ok := s.computed.Load(gramKey{form})
+	if !ok {
+		stored = m.Gram(nil)
+		s.computed.Store(gramKey{form}, stored)
+	}
+	known := stored.([]float64)
+	q := int(math.Sqrt(float64(len(known))))
+	if q == s.Q {
+		return known
+	}
+	gram := memory.Floats(s.Q * s.Q)
+	for i := range min(q, s.Q) {
+		copy(gram[i*s.Q:(i+1)*s.Q], known[i*q:(i+1)*q])
+	}
+	return gram
 }
 
 // New returns a design with q parameters.

@@ -43,8 +43,13 @@ func glmmData(rows int) *table.Table {
 }
 
 // crossedData gives each subject's rows random items, of which there is one for every 200 rows.
-func crossedData(rows int) *table.Table {
-	d, effects, item := newDraft(rows), make([]float64, max(rows/200, 2)), make([]float64, rows)
+func crossedData(rows int) *table.Table { return withItems(rows, max(rows/200, 2)) }
+
+// fewItemsData stops at 500 items, so that only the rows and the subjects grow.
+func fewItemsData(rows int) *table.Table { return withItems(rows, min(max(rows/200, 2), 500)) }
+
+func withItems(rows, items int) *table.Table {
+	d, effects, item := newDraft(rows), make([]float64, items), make([]float64, rows)
 	d.addSubjects()
 	for k := range effects {
 		effects[k] = 0.5 * d.random.NormFloat64()

@@ -51,6 +51,7 @@ var (
 	Inflated = command("inflated", inflatedData, linear, "--family", "poisson", "--zero", "~ x1")
 	GLMM     = command("glmm", glmmData, linear+" + (1 | id)", "--family", "binomial")
 	Crossed  = command("crossed", crossedData, linear+" + (1 | id) + (1 | item)")
+	FewItems = command("few-items", fewItemsData, linear+" + (1 | id) + (1 | item)")
 )
 
 func command(name string, data func(int) *table.Table, formula string, flags ...string) Workload {

@@ -45,7 +45,10 @@ func TestEightAtATimeReadsAsOneAtATime(t *testing.T) {
 				continue
 			}
 			accepted++
-			require.Equal(t, fmt.Sprint(count, want, wantPositions, wantPadded), fmt.Sprint(done, values, positions, padded), "%q", text)
+			require.Equal(t, count, done, "%q", text)
+			require.Equal(t, fmt.Sprint(want), fmt.Sprint(values), "%q", text) // as text, which tells −0 from 0
+			require.Equal(t, wantPositions, positions, "%q", text)
+			require.Equal(t, wantPadded, padded, "%q", text)
 		}
 	}
 	assert.Equal(t, kernel.Name() == "avx512", accepted > 5000)

@@ -44,7 +44,7 @@ func (s Survey) Leading(ctx context.Context, count int) (Eigenpairs, error) {
 	if kept == 0 {
 		return Eigenpairs{}, nil
 	}
-	lowest, highest := kernel.MinMax(pairs.Vector)
+	lowest, highest := tall.MinMax(pairs.Vector)
 	vector, scale := pairs.Vector, math.Copysign(1/norm(pairs.Vector), lowest+highest)
 	parallel.Ranges(len(vector), tall.Grain, func(lo, hi int) { kernel.MulScalar(vector[lo:hi], vector[lo:], scale) })
 	pairs.Values = pairs.Values[:kept]

@@ -16,7 +16,7 @@ import (
 func (t Tensor) Dependent(tolerance float64) []int {
 	var dependent []int
 	if t.Scalar() {
-		if lowest, _ := kernel.MinMax(t.Data); lowest > 0 {
+		if lowest, _ := tall.MinMax(t.Data); lowest > 0 {
 			return nil
 		}
 	}

@@ -2,9 +2,11 @@ package tall_test
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/autoinfl/autoinfl/internal/numeric/tall"
@@ -69,6 +71,22 @@ func TestProductsAreThoseOfTheEntries(t *testing.T) {
 	for i := 0; i < rows; i += 41 {
 		assert.InEpsilon(t, mat.Inner(denseA.RowView(i), &both, denseA.RowView(i)), got[i], 1e-10)
 	}
+}
+
+func TestAWeightThatAllColumnsShare(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	x, w, got := normals(random, rows), normals(random, rows), make([]float64, rows)
+	m := &tall.Matrix{Rows: rows, Cols: 2, Dense: []tall.Column{{At: 0, Scale: 2, Weight: w}, {At: 1, Scale: 1, Values: x, Weight: w}}}
+	m.Mul(got, []float64{3, 5})
+	for i, value := range got {
+		require.InDelta(t, w[i]*(6+5*x[i]), value, 1e-13)
+	}
+}
+
+func TestExtremesOfALongColumn(t *testing.T) {
+	values := normals(rand.New(rand.NewPCG(9, 10)), 200_000)
+	lowest, highest := tall.MinMax(values)
+	assert.Equal(t, []float64{slices.Min(values), slices.Max(values)}, []float64{lowest, highest})
 }
 
 func TestTimesALowerTriangle(t *testing.T) {

@@ -46,7 +46,29 @@ func (m *Matrix) Mul(dst, x []float64) {
 		s.mul(dst, x)
 		return
 	}
-	m.batches(func(v *View) { v.Mul(dst[v.lo:], x) })
+	plain, weight := m.unweighted()
+	plain.batches(func(v *View) {
+		product := dst[v.lo:v.hi]
+		v.Mul(product, x)
+		if weight != nil {
+			kernel.Mul(product, product, weight[v.lo:])
+		}
+	})
+}
+
+// unweighted takes out a weight that all the columns of a long matrix share. Otherwise it returns m and nil.
+func (m *Matrix) unweighted() (*Matrix, []float64) {
+	if m.Rows <= Grain || len(m.Dense) == 0 || len(m.Indexed) > 0 {
+		return m, nil
+	}
+	plain, weight := Join(m), m.Dense[0].Weight
+	for j, c := range m.Dense {
+		if first(c.Weight) != first(weight) {
+			return m, nil
+		}
+		plain.Dense[j].Weight = nil
+	}
+	return plain, weight
 }
 
 // TMul returns mᵀx.
