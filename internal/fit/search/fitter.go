@@ -195,7 +195,7 @@ func (f *Fitter) From(ctx context.Context, function likelihood.Function, state l
 	return e, f.explain(err)
 }
 
-// Passes counts the evaluations of criteria by [Fitter.From].
+// Passes counts the evaluations of the criterion in all climbs so far.
 func (f *Fitter) Passes() int { return f.solver.Passes }
 
 // Without refits on some of the engine's rows, given in rising order.

@@ -1,7 +1,10 @@
 package search_test
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -53,4 +56,24 @@ func TestASmoothOfAStraightLineHasOneDegreeOfFreedom(t *testing.T) {
 	e, err := fitter.Fit(t.Context(), m.Response.Y)
 	require.NoError(t, err)
 	assert.InDelta(t, 1, fitter.EDF(fitter.Penalty.Smooths[0], e), 1e-3)
+}
+
+func TestCrossedVariancesStartNearTheirEstimates(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	var subjects, items [200]float64
+	for k := range subjects {
+		subjects[k], items[k] = 2*random.NormFloat64(), 0.2*random.NormFloat64()
+	}
+	var text strings.Builder
+	text.WriteString("y,x,subject,item\n")
+	for range 20000 {
+		subject, item, x := random.IntN(len(subjects)), random.IntN(len(items)), 3*random.NormFloat64()
+		fmt.Fprintf(&text, "%g,%g,s%d,i%d\n", subjects[subject]+items[item]*x+random.NormFloat64(), x, subject, item)
+	}
+	description := model.Regression{Formula: "y ~ x + (0 + x | item) + (1 | subject)"}
+	m := fixture.Model(t, fixture.Table(t, text.String()), description, build.Options{})
+	fitter := search.New(m)
+	_, err := fitter.Fit(t.Context(), m.Response.Y)
+	require.NoError(t, err)
+	assert.LessOrEqual(t, fitter.Passes(), 5)
 }

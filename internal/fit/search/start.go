@@ -46,7 +46,11 @@ func (f *Fitter) guess(ctx context.Context, y [][]float64, thin int, level bool)
 		return nil
 	}
 	f.fitTypical(ctx, y, thin)
-	return f.shareVariance(ctx, thin)
+	if err := f.shareVariance(ctx, thin); err != nil || level {
+		return err
+	}
+	f.matchComponents(ctx)
+	return nil
 }
 
 // startDispersion sets φ to the mean of the family's moment. The parameter is log φ, or log √φ under Start.Root.
