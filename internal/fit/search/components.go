@@ -25,7 +25,6 @@ func (f *Fitter) matchComponents(ctx context.Context) {
 	if err != nil {
 		return
 	}
-	residuals = slices.Clone(residuals)
 	kernel.Sub(residuals, f.working[0], residuals)
 	variances, left := make([]float64, len(groupings)), f.spread
 	for k, g := range groupings {
